@@ -1,0 +1,1 @@
+"""Exact solutions and their symbolic proofs. Nothing here may import a scheme."""

@@ -1,0 +1,24 @@
+"""The two ways in which a run can go wrong, and help with misspelt names."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The user's input cannot be used. The message names the file, place and cause; the exit code is 2."""
+
+
+class SchemeError(RuntimeError):
+    """A user's code misbehaved while it ran. That is a verdict on the code; the exit code is 1."""
+
+
+class SplitbenchWarning(UserWarning):
+    """Part of a request was left out, and the rest was done."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Say that `name` is not a known `kind`, with the closest match and the choices."""
+    choices = {choice.lower(): choice for choice in known}
+    close = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0.5)
+    hint = f" Did you mean '{choices[close[0]]}'?" if close else ""
+    return f"unknown {kind} '{name}'.{hint} Choose from: {', '.join(choices.values())}"

@@ -1,0 +1,54 @@
+"""Where and how splitbench writes files."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from splitbench.errors import InputError
+
+
+def cache_folder(name: str) -> Path:
+    """A folder for compiled code, under SPLITBENCH_CACHE or the user's cache folder."""
+    from platformdirs import user_cache_path
+
+    folder = Path(os.environ.get("SPLITBENCH_CACHE") or user_cache_path("splitbench")).absolute() / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot create the cache folder ({error.strerror}). Set SPLITBENCH_CACHE to a writable one"
+        ) from None
+    return folder
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only if the block ends well."""
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}.part{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        if target.is_file():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file ({error.strerror or error})") from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def write_file(path: str | Path, content: str | bytes) -> None:
+    """Write the whole file, or leave the earlier one as it was."""
+    data = content.encode() if isinstance(content, str) else content
+    if Path(path).is_char_device() or Path(path).is_fifo():  # /dev/stdout and pipes cannot be replaced
+        Path(path).write_bytes(data)
+        return
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,0 +1,1 @@
+"""Runs schemes on scenarios and judges them."""

@@ -1,0 +1,6 @@
+"""Sizes past which input is refused at once. Each is far above real use."""
+
+MAX_FILE_BYTES = 200 * 2**20
+MAX_CELLS = 1_000_000
+MAX_STEPS = 10_000_000
+MAX_CELL_STEPS = 10**11

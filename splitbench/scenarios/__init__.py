@@ -1,0 +1,1 @@
+"""Problems as immutable data, their readers and the built-in tables."""

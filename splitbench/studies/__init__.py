@@ -1,0 +1,1 @@
+"""One module per paper: its set-up, its published figures and our comparison."""
