@@ -6,9 +6,8 @@ import numpy as np
 
 from splitbench.arrays import Array
 
-# Up to 1, the first term left out is below 1e-17.
-_TERMS = 19
-_PHI2_SERIES = np.array([(-1) ** n / math.factorial(n + 2) for n in range(_TERMS)])
+# The series of φ₂ reaches rounding error with 9 terms up to 0.1, and with 19 up to 1.
+_PHI2_SERIES = [(-1) ** n / math.factorial(n + 2) for n in range(19)]
 _TINY = 1e-300
 
 
@@ -19,9 +18,13 @@ def phi1(k: Array) -> Array:
 
 
 def phi2(k: Array) -> Array:
-    """(1 − φ₁)/k for a 1-D array."""
-    series = np.vander(np.minimum(k, 1.0), _TERMS, increasing=True) @ _PHI2_SERIES
-    return np.where(k < 1, series, (1 - phi1(k)) / np.maximum(k, 1.0))
+    """(1 − φ₁)/k, which tends to ½ as k → 0."""
+    small = np.minimum(k, 0.1)
+    series = np.full(k.shape, _PHI2_SERIES[8])
+    for coefficient in _PHI2_SERIES[7::-1]:
+        series *= small
+        series += coefficient
+    return np.where(k < 0.1, series, (1 - phi1(k)) / np.maximum(k, 0.1))
 
 
 def triangle_integral(a: Array, b: Array, c: Array) -> Array:
