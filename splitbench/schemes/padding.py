@@ -1,0 +1,107 @@
+"""A batch of fields with ghost cells, which a scheme advances."""
+
+from typing import Protocol
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.schemes.scheme import Rates, Scheme, Wind
+
+
+class Field(Protocol):
+    """What a splitting can do to a batch. Arrays have the shape (cases, cells with their padding)."""
+
+    interior: slice
+    crossed: Array
+
+    @property
+    def mean(self) -> Array: ...
+    def padded(self, values: Array) -> Array: ...
+    def wind(self, faces: Array) -> Wind: ...
+    def add(self, cases: slice, amount: Array) -> None: ...
+    def scale(self, cases: slice, factor: Array) -> None: ...
+    def advect(self, wind: Wind) -> None: ...
+    def whole_step(self, wind: Wind, rates: Rates) -> Array: ...
+
+
+class PaddedField:
+    """Open ends have two rings of ghost cells, so that what crosses them is measured, not inferred from the budget.
+
+        | outer halo | inner halo ‖ interior ‖ inner halo | outer halo |
+
+    Both rings are uniform before a step. So the flux between them is ν times their value, and whatever else the
+    inner ring gains has come from the interior. `crossed` sums the mass that entered, as (left or right end, cases).
+    """
+
+    def __init__(self, scheme: Scheme, initial: Array, inflow: Array | None, cell_steps: float = 0) -> None:
+        """`inflow` is the concentration of entering air in each case, or None for a periodic domain."""
+        cases, cells = initial.shape
+        self.halo = scheme.halo
+        self.pad = pad = scheme.halo * (1 if inflow is None else 2)
+        self.inflow = inflow
+        self.interior = slice(pad, pad + cells)
+        self.crossed = np.zeros((2, cases))
+        self._wrapped = np.arange(-pad, cells + pad) % cells
+        self._ghosts = np.r_[:pad, pad + cells : 2 * pad + cells]
+        self._images = self._wrapped[self._ghosts] + pad
+        self._stepper = scheme.stepper(cell_steps)
+        self.state = self._stepper.start(initial[:, self._wrapped] if inflow is None else self._extended(initial))
+
+    @property
+    def mean(self) -> Array:
+        return self.state[0]
+
+    def padded(self, values: Array) -> Array:
+        """Emission or removal with ghost cells: nothing happens beyond an open end."""
+        if self.inflow is None:
+            return np.ascontiguousarray(values[:, self._wrapped])
+        return np.pad(values, ((0, 0), (self.pad, self.pad)))
+
+    def wind(self, faces: Array) -> Wind:
+        """From one Courant number per case, of shape (cases, 1), or from the interior's faces."""
+        if faces.shape[1] == 1:
+            return Wind(np.repeat(faces, self._wrapped.size + 1, axis=1))
+        if self.inflow is None:
+            return Wind(faces[:, np.arange(-self.pad, faces.shape[1] + self.pad) % (faces.shape[1] - 1)])
+        return Wind(self._extended(faces))
+
+    def add(self, cases: slice, amount: Array) -> None:
+        self._stepper.add(self.state, cases, amount)
+
+    def scale(self, cases: slice, factor: Array) -> None:
+        self._stepper.scale(self.state, cases, factor)
+
+    def advect(self, wind: Wind) -> None:
+        ends = self._fill_ghosts(wind)
+        self.state = self._stepper.advect(self.state, wind)
+        self._count_crossings(wind, ends)
+
+    def whole_step(self, wind: Wind, rates: Rates) -> Array:
+        """Advance all three processes, and return the mass deposited."""
+        ends = self._fill_ghosts(wind)
+        self.state, deposited = self._stepper.whole_step(self.state, wind, rates)
+        self._count_crossings(wind, ends)
+        return deposited
+
+    def _extended(self, values: Array) -> Array:
+        return np.pad(values, ((0, 0), (self.pad, self.pad)), mode="edge")
+
+    def _fill_ghosts(self, wind: Wind) -> tuple[Array, Array] | None:
+        if self.inflow is None:
+            self.state[:, :, self._ghosts] = self.state[:, :, self._images]
+            return None
+        first, stop = self.interior.start, self.interior.stop
+        left = np.where(wind.faces[:, 0] > 0, self.inflow, self.mean[:, first])
+        right = np.where(wind.faces[:, -1] < 0, self.inflow, self.mean[:, stop - 1])
+        self._stepper.fill(self.state, slice(0, first), left)
+        self._stepper.fill(self.state, slice(stop, None), right)
+        return left, right
+
+    def _count_crossings(self, wind: Wind, ends: tuple[Array, Array] | None) -> None:
+        if ends is None:
+            return
+        (left, right), first, stop = ends, self.interior.start, self.interior.stop
+        left_gain = (self.mean[:, first - self.halo : first] - left[:, None]).sum(axis=1)
+        right_gain = (self.mean[:, stop : stop + self.halo] - right[:, None]).sum(axis=1)
+        self.crossed[0] += wind.faces[:, 0] * left - left_gain
+        self.crossed[1] -= wind.faces[:, -1] * right + right_gain
