@@ -89,6 +89,7 @@ class Scheme(ABC):
     face_winds: bool = True
     whole_step: bool = False
     stable: bool = True
+    diffuses_in_calm: bool = False
     precision: Precision = "double"
     trusted: bool = True  # users' code is not, and runs in a process of its own
 
