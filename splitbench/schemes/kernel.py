@@ -22,6 +22,7 @@ class Kernel(Scheme):
 
     function: Callable[..., Any]
     rows: int = 1
+    traceable: bool = True  # False if it needs more than elementwise arithmetic and `shift`, and so stays NumPy
 
     def stepper(self, cell_steps: float = 0) -> Stepper:
         return NumpyStepper(self)
