@@ -1,0 +1,57 @@
+"""Which files are native code, and what their comments tell splitbench."""
+
+import re
+from pathlib import Path
+
+from splitbench.errors import InputError
+from splitbench.limits import MAX_FILE_BYTES
+
+FIXED_FORM_SUFFIXES = (".f", ".for", ".f77")
+_LANGUAGES = {
+    ".c": "C",
+    **dict.fromkeys((*FIXED_FORM_SUFFIXES, ".f90", ".f95", ".f03", ".f08"), "Fortran"),
+    **dict.fromkeys((".so", ".dylib", ".dll"), "library"),
+}
+
+# Strings are matched too, so that a comment mark inside one starts no comment.
+C_STRING = r""""(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
+_C_COMMENT = rf"{C_STRING}|//([^\n]*)|/\*(.*?)\*/"
+_FORTRAN_COMMENT = r"""^[c*]+([ \t]*splitbench[ \t]*:[^\n]*)|"[^"\n]*"|'[^'\n]*'|!([^\n]*)"""
+_DIRECTIVE = re.compile(r"^[ \t*/!>]*splitbench[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
+
+
+def language(path: str | Path) -> str | None:
+    """'C', 'Fortran' or 'library', going by the suffix."""
+    return _LANGUAGES.get(Path(path).suffix.lower())
+
+
+def is_native(path: str | Path) -> bool:
+    """Whether the suffix is that of C, Fortran or a shared library."""
+    return language(path) is not None
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
+        if language(path) in ("C", "Fortran") and path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path}: the file is larger than {MAX_FILE_BYTES // 2**20} MiB")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file ({error.strerror})") from None
+
+
+def read_source(path: Path) -> str:
+    """The text of a source file, one character per byte: old comments come in any encoding, and columns count."""
+    return read_bytes(path).removeprefix(b"\xef\xbb\xbf").decode("latin-1").replace("\r\n", "\n")
+
+
+def directives(path: str | Path) -> list[str]:
+    """The items of comments such as `! splitbench: halo=3, positive`, in order. A library has none."""
+    if language(path) == "library":
+        return []
+    pattern = _C_COMMENT if language(path) == "C" else _FORTRAN_COMMENT
+    comments = re.findall(pattern, read_source(Path(path)), re.DOTALL | re.IGNORECASE | re.MULTILINE)
+    lines = _DIRECTIVE.findall("\n".join("".join(groups) for groups in comments))
+    items = (item.strip(" \t*") for line in lines for item in line.split(","))
+    return [item for item in items if item]
