@@ -89,7 +89,9 @@ def match_step(
     by_role = dict(zip(order, reals, strict=True))
     _require_names_in_place(by_role)
     for role, argument in by_role.items():
-        _require_fit(role, argument, has_n=bool(integers))
+        _require_fit(role, argument)
+    if not integers and not by_role["c"].assumed_shape:
+        raise MismatchError("it takes no n, so it cannot know the number of cells")
     if integers and all(real.assumed_shape for real in reals if real.can_be_array):
         _require_count_of_cells(integers[0])
 
@@ -152,7 +154,7 @@ def _require_count_of_cells(integer: Argument) -> None:
         raise MismatchError(f"the only integer passed is the number of cells; if '{integer.name}' is that, name it n")
 
 
-def _require_fit(role: str, argument: Argument, *, has_n: bool) -> None:
+def _require_fit(role: str, argument: Argument) -> None:
     name = f"'{argument.name}'"
     if role != "courant" and not argument.can_be_array:
         raise MismatchError(f"{name} is a scalar, but '{role}' is an array")
@@ -160,8 +162,6 @@ def _require_fit(role: str, argument: Argument, *, has_n: bool) -> None:
         raise MismatchError(f"{name} is read-only, but it stands where '{role}' must be written")
     if role != "deposited" and argument.intent == "out":
         raise MismatchError(f"{name} is intent(out), but it stands where '{role}' is passed in")
-    if argument.can_be_array and not argument.assumed_shape and not has_n:
-        raise MismatchError("it takes no n, so it cannot know the number of cells")
     surplus = 1 if role == "courant" else 0
     if argument.surplus not in (None, surplus):
         declared, passed = (f"n{extra:+d}" if extra else "n" for extra in (argument.surplus, surplus))
