@@ -1,6 +1,7 @@
 """Built-in schemes: one NumPy function each, which advances a whole batch."""
 
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +9,12 @@ from typing import Any
 import numpy as np
 
 from splitbench.arrays import Array
+from splitbench.errors import InputError, unknown
 from splitbench.schemes.claims import Claims
 from splitbench.schemes.scheme import Rates, Scheme, Stepper, Wind
+
+_COMPILE_SETTINGS = ("auto", "always", "never")
+_SMALL_JOB = 200_000  # cell steps, below which even tracing the kernel to estimate its cost would not pay
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,7 +30,19 @@ class Kernel(Scheme):
     traceable: bool = True  # False if it needs more than elementwise arithmetic and `shift`, and so stays NumPy
 
     def stepper(self, cell_steps: float = 0) -> Stepper:
-        return NumpyStepper(self)
+        setting = os.environ.get("SPLITBENCH_COMPILE", "").strip().lower() or "auto"
+        if setting not in _COMPILE_SETTINGS:
+            raise InputError(unknown("SPLITBENCH_COMPILE setting", setting, _COMPILE_SETTINGS))
+        if not self.traceable or setting == "never" or (setting == "auto" and cell_steps < _SMALL_JOB):
+            return NumpyStepper(self)
+
+        from splitbench.schemes.compiled import costs
+        from splitbench.schemes.compiled.stepper import CompiledStepper
+
+        if setting == "always":
+            return CompiledStepper(self)
+        saving = costs.numpy_seconds(self, cell_steps)
+        return CompiledStepper(self, patience=saving) if saving > costs.least_waiting_seconds() else NumpyStepper(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         from splitbench.schemes.registry import built_in

@@ -13,6 +13,8 @@ def shift(values: Array, offset: int) -> Array:
     """At cell i, the value of cell i + offset. The ends hold rubbish, which falls in the halo."""
     if offset == 0:
         return values
+    if not isinstance(values, np.ndarray):  # a symbol, while the kernel is traced for compiling
+        return values.shifted(offset)
     flat = values.reshape(-1)
     return np.concatenate((flat[offset:], flat[:offset])).reshape(values.shape)
 

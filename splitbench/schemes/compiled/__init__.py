@@ -1,0 +1,4 @@
+"""Machine code for large jobs, made from the one NumPy definition of each kernel.
+
+kernel → tracing → graph → loops → source → cache, which `stepper` runs when `costs` says that it pays.
+"""
