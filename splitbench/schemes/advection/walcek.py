@@ -26,10 +26,11 @@ def walcek(c: Array, courant: Array) -> Array:
             1.75 - 0.45 * nu,
             np.where(_is_extremum(far_up, up, donor), np.maximum(1.5, 1.2 + 0.6 * nu), 1.0),
         )
-        excess = nearer_zero(0.25 * steepening * (1 - nu) * (down - up), down - donor)
-        # The donor may not pass the value of its upwind neighbour.
+        excess = 0.25 * steepening * (1 - nu) * (down - up)
+        # The donor may not pass the value of its upwind neighbour, nor the face that of the downwind one.
         room = np.maximum(1 - _NEGLIGIBLE - nu, 0.0) * (donor - up)
-        return np.where(donor_diverges, donor, donor + ratio(nearer_zero(nu * excess, room), nu))
+        limited = nearer_zero(ratio(nearer_zero(nu * excess, room), nu), down - donor)
+        return np.where(donor_diverges, donor, donor + limited)
 
     return upwinded(c, courant, swept_mean)
 
