@@ -41,11 +41,10 @@ class PaddedField:
         self.inflow = inflow
         self.interior = slice(pad, pad + cells)
         self.crossed = np.zeros((2, cases))
-        self._wrapped = np.arange(-pad, cells + pad) % cells
         self._ghosts = np.r_[:pad, pad + cells : 2 * pad + cells]
-        self._images = self._wrapped[self._ghosts] + pad
+        self._images = (self._ghosts - pad) % cells + pad
         self._stepper = scheme.stepper(cell_steps)
-        self.state = self._stepper.start(initial[:, self._wrapped] if inflow is None else self._extended(initial))
+        self.state = self._stepper.start(self._wrapped(initial) if inflow is None else self._extended(initial))
 
     @property
     def mean(self) -> Array:
@@ -54,13 +53,13 @@ class PaddedField:
     def padded(self, values: Array) -> Array:
         """Emission or removal with ghost cells: nothing happens beyond an open end."""
         if self.inflow is None:
-            return np.ascontiguousarray(values[:, self._wrapped])
+            return self._wrapped(values)
         return np.pad(values, ((0, 0), (self.pad, self.pad)))
 
     def wind(self, faces: Array) -> Wind:
         """From one Courant number per case, of shape (cases, 1), or from the interior's faces."""
         if faces.shape[1] == 1:
-            return Wind(np.repeat(faces, self._wrapped.size + 1, axis=1))
+            return Wind(np.repeat(faces, self.state.shape[2] + 1, axis=1))
         if self.inflow is None:
             return Wind(faces[:, np.arange(-self.pad, faces.shape[1] + self.pad) % (faces.shape[1] - 1)])
         return Wind(self._extended(faces))
@@ -83,6 +82,10 @@ class PaddedField:
         self._count_crossings(wind, ends)
         return deposited
 
+    def _wrapped(self, values: Array) -> Array:
+        ghosts = values[:, self._images - self.pad]
+        return np.ascontiguousarray(np.concatenate((ghosts[:, : self.pad], values, ghosts[:, self.pad :]), axis=1))
+
     def _extended(self, values: Array) -> Array:
         return np.pad(values, ((0, 0), (self.pad, self.pad)), mode="edge")
 
@@ -101,7 +104,8 @@ class PaddedField:
         if ends is None:
             return
         (left, right), first, stop = ends, self.interior.start, self.interior.stop
-        left_gain = (self.mean[:, first - self.halo : first] - left[:, None]).sum(axis=1)
-        right_gain = (self.mean[:, stop : stop + self.halo] - right[:, None]).sum(axis=1)
+        # NumPy is slow along a short axis, so the cases are put last.
+        left_gain = np.subtract(self.mean.T[first - self.halo : first], left, order="C").sum(axis=0)
+        right_gain = np.subtract(self.mean.T[stop : stop + self.halo], right, order="C").sum(axis=0)
         self.crossed[0] += wind.faces[:, 0] * left - left_gain
         self.crossed[1] -= wind.faces[:, -1] * right + right_gain
