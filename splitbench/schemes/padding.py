@@ -59,7 +59,7 @@ class PaddedField:
     def wind(self, faces: Array) -> Wind:
         """From one Courant number per case, of shape (cases, 1), or from the interior's faces."""
         if faces.shape[1] == 1:
-            return Wind(np.repeat(faces, self.state.shape[2] + 1, axis=1))
+            return Wind(np.full((len(faces), self.state.shape[2] + 1), faces))
         if self.inflow is None:
             return Wind(faces[:, np.arange(-self.pad, faces.shape[1] + self.pad) % (faces.shape[1] - 1)])
         return Wind(self._extended(faces))

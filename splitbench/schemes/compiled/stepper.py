@@ -105,6 +105,8 @@ class CompiledStepper(NumpyStepper):
     def _advance(self, state: Array, runner: _Runner) -> Array:
         if self._latest is None or state.shape != self._latest.shape:
             self._buffers = [_Rows(self.rows + self._scheme.whole_step, state.shape[1:]) for _ in range(3)]
+            self._buffers[0].cells[: self.rows] = state
+            state = self._latest = self._buffers[0].cells[: self.rows]
         latest, new, spare = self._buffers
         if state is not self._latest:
             spare.cells[: self.rows] = state
