@@ -21,18 +21,19 @@ from splitbench.scenarios.readers.header import (
     width,
 )
 from splitbench.scenarios.readers.names import Vocabulary
-from splitbench.scenarios.readers.text import too_long
+from splitbench.scenarios.readers.text import decode, too_long
 
 # The first wins a tie, so a comma in a file of one column is a decimal comma.
 _SEPARATORS = "\t;,| "
+_BLANK = "\n\t ,;"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)', re.IGNORECASE)
 _LONGEST_LINE = 20_000_000  # Exports hold their provenance, which may list every cell, in one field.
 _LONGEST_HEADER = 50_000
 _HEADER_SEARCH_CHARACTERS = 500_000
 
 
-def split_text(text: str, source: str, vocabulary: Vocabulary) -> Grid:
-    lines = _lines(text, source)
+def split_text(data: bytes, source: str, vocabulary: Vocabulary) -> Grid:
+    lines = _lines(data, source)
     separator, found = _best_header(lines, source, vocabulary)
     header = found.row
     if len(lines) - header.line > limits.MAX_CELLS:
@@ -51,13 +52,15 @@ def split_text(text: str, source: str, vocabulary: Vocabulary) -> Grid:
     return Grid(source, header, rows, separator)
 
 
-def _lines(text: str, source: str) -> list[str]:
-    # A spreadsheet may save a million empty rows below the table.
-    end = text.find("\n", len(text.rstrip("\n\t ,;")))
-    text = text if end < 0 else text[:end]
-    if text.count("\n") >= limits.MAX_CELLS + HEADER_SEARCH_LINES:
+def _lines(data: bytes, source: str) -> list[str]:
+    """The lines, without the million empty rows that a spreadsheet may save below a table."""
+    most = limits.MAX_CELLS + HEADER_SEARCH_LINES
+    filled = len(data.rstrip(_BLANK.encode() + b"\r\0"))
+    if (data.count(b"\n", 0, filled) or data.count(b"\r", 0, filled)) > most:  # Decoding first would take too long.
         raise too_long(source)
-    lines = text.split("\n")
+    text = decode(data, source)
+    end = text.find("\n", len(text.rstrip(_BLANK)))
+    lines = (text if end < 0 else text[:end]).split("\n")
     if len(longest := max(lines, key=len)) > _LONGEST_LINE:
         raise InputError(
             f"{source}, line {lines.index(longest) + 1}: the line is longer than the limit of {_LONGEST_LINE:,} "

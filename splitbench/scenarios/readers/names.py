@@ -6,10 +6,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from splitbench.scenarios.readers.numerals import Field
-from splitbench.scenarios.readers.units import looks_like_unit
+from splitbench.scenarios.readers.units import IN_BRACKETS, looks_like_unit
 
 _LONGEST_TITLE = 120
-_BRACKETED_UNIT = re.compile(r"([^(\[{]*)[(\[{](.*)[)\]}]")
+_BRACKETED_UNIT = re.compile(r"([^(\[{]*)" + IN_BRACKETS)
 _BEFORE_BARE_UNIT = re.compile(r" in |[ ,/_]")
 # Ordinary column names that happen to be one letter away from a known one.
 _REAL_WORDS = {"west", "current", "zeile", "mass", "masse"}

@@ -9,7 +9,7 @@ from splitbench.scenarios.readers.header import Grid, Row, is_units_row, width
 from splitbench.scenarios.readers.names import Vocabulary, fold
 from splitbench.scenarios.readers.numerals import Field, Notation, is_number
 from splitbench.scenarios.readers.table import Column, Table
-from splitbench.scenarios.readers.text import FilePath, decode, quoted, read_bytes
+from splitbench.scenarios.readers.text import FilePath, quoted, read_bytes
 from splitbench.scenarios.readers.workbook import is_workbook, split_workbook
 
 _RULE = re.compile(r"[-=_+|: ]*")
@@ -25,10 +25,8 @@ def read_table(path: FilePath, columns: Mapping[str, Sequence[str]]) -> Table:
 
 
 def parse_table(data: bytes, source: str, vocabulary: Vocabulary) -> Table:
-    if is_workbook(data):
-        grid = split_workbook(data, source, vocabulary)
-    else:
-        grid = split_text(decode(data, source), source, vocabulary)
+    split = split_workbook if is_workbook(data) else split_text
+    grid = split(data, source, vocabulary)
     units, rows = _units_and_data(grid)
     columns, others = _columns(grid, vocabulary, units)
     if not rows:
@@ -80,7 +78,7 @@ def _units_and_data(grid: Grid) -> tuple[Sequence[Field], list[Row]]:
             raise InputError(f"{grid.place(row.line)}: the header appears again. Keep one table per file.")
         elif not rows and not units and _gives_units(row, titles):
             units = row.fields
-        elif row.commented or _OTHER_COMMENT.match(str(row.fields[0])) or (not rows and _is_rule(filled)):
+        elif row.commented or _is_other_comment(row) or (not rows and _is_rule(filled)):
             continue
         else:
             if empty_line and len(named) == 1:
@@ -96,6 +94,11 @@ def _gives_units(row: Row, titles: Sequence[Field]) -> bool:
     if row.commented and width(row.fields) != width(titles):
         return False
     return width(row.fields) <= len(titles) and is_units_row(row.fields)
+
+
+def _is_other_comment(row: Row) -> bool:
+    """A comment in the style of Fortran, MATLAB or C. With numbers beside it, it is a name such as `%dry`."""
+    return bool(_OTHER_COMMENT.match(str(row.fields[0]))) and not any(map(is_number, row.fields))
 
 
 def _is_rule(filled: list[Field]) -> bool:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+IN_BRACKETS = r"[(\[{]((?:[^][(){}]|\([^()]*\))*)[)\]}]"  # One pair may nest, as in (kg/(m2 s)).
 _TIMES = {
     "second": "s sec secs second seconds sek",
     "minute": "min minute minutes",
@@ -23,8 +24,10 @@ _LONGEST_UNIT = 40
 def looks_like_unit(text: str) -> bool:
     if len(text) > _LONGEST_UNIT or re.search(r"[,;\t]", text):
         return False
-    if re.fullmatch(r"[(\[{].*[)\]}]", text):
-        return text[1:-1] == "1" or not re.fullmatch(r"[\d.,]+", text[1:-1])  # Accountants write -5 as (5).
+    if text.startswith(("(", "[", "{")):
+        inside = re.fullmatch(IN_BRACKETS, text)
+        # Accountants write -5 as (5).
+        return inside is not None and (inside[1] == "1" or not re.fullmatch(r"[\d.,]+", inside[1]))
     words = _words(text)
     # A quantity such as "5 kg/s", or the n/a of a missing value, is data.
     if not words or words == ["n", "a"] or re.match(r"[-+.]?\d(?<!^1(?= ?/))", text):

@@ -39,7 +39,7 @@ VARIANTS = {
     "aligned with tabs": "emission\tdry\twet\n0\t\t0.075\t0\n1250.5\t\t0.001\t0.01\n20\t\t0.3\t0\n",
     "stripped tabs": "emission\tdry\twet\n\t0.075\n1250.5\t0.001\t0.01\n20\t0.3\n",
     "case and padding": " CELL , Emission,DRY  , Wet \n" + BODY,
-    "units": "Cell [-],Emission (kg/s),dry [s-1],wet 1/s\n" + BODY,
+    "units": "Cell [-],Emission (kg/(m2 s)),dry [s-1],wet 1/s\n" + BODY,
     "units row": HEADER + "-,kg/s,1/s,1/s\n" + BODY,
     "aliases": "Cell No.,emission_rate,Deposition,Wet deposition rate\n" + BODY,
     "german titles": "Zelle;Emissionen;Trockene Deposition;Nasse Deposition\n" + GERMAN_BODY,

@@ -24,6 +24,10 @@ def test_interleaved_cases_are_separated_and_sorted(save):
     assert cases == {("a", 0.5): [11, 12], ("a", 0.9): [21, 22], ("=b", 0.5): [31]}
 
 
+def test_a_name_that_begins_like_a_comment_is_kept(save):
+    assert [output.scenario for output in read_output(save("scenario,dep\n%a,1\n% note\nb,2\n"))] == ["%a", "b"]
+
+
 def test_composed_and_decomposed_accents_name_one_scenario(save):
     (output,) = read_output(save("scenario,cell,dep\nvall\xe9e,1,0\nvalle\u0301e,2,0\n"))
     assert output.scenario == "vallée"
