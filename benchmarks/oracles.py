@@ -1,0 +1,130 @@
+"""Measure the accuracy and cost that docs/oracles.md states: python benchmarks/oracles.py
+
+It uses the references of tests/analytic, which need the `test` extra. The exit code is 1 if a bound is exceeded.
+"""
+
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import mpmath as mp
+import numpy as np
+from numpy.typing import ArrayLike
+from timing import Job, best_seconds, machine, print_table
+
+from splitbench.analytic import proofs
+from splitbench.analytic.shapes import SHAPES, shape_means
+from splitbench.analytic.steady import steady_means
+from splitbench.analytic.transient import Period, evolve
+from splitbench.arrays import Array
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from analytic import backward_trace, test_proofs, test_shapes, test_steady  # type: ignore[import-not-found]
+
+MILD, STIFF = 0.3, 300.0
+FAINT = 1e-40  # stands in for no removal, so that Q/α exists
+random = np.random.default_rng(0)
+
+
+def relative_error(actual: ArrayLike, expected: ArrayLike, above: float) -> float:
+    found, exact = np.ravel(actual), np.ravel(expected)
+    return float(np.max(np.abs(found[exact > above] / exact[exact > above] - 1), initial=0))
+
+
+def patchy(cells: int) -> Array:
+    return random.uniform(0, 10, cells) * (random.random(cells) < 0.7)
+
+
+def depths(cells: int) -> Array:
+    """αΔx/u from 0 to 1e3, spread over its orders of magnitude."""
+    return 10 ** random.uniform(-8, 3, cells) * (random.random(cells) < 0.9)
+
+
+def constant_wind_errors() -> Iterator[float]:
+    for _ in range(1000):
+        courant = random.uniform(0.05, 1)
+        case = (courant, patchy(3), courant * depths(3), random.uniform(0, 5))
+        yield relative_error(steady_means(*case), test_steady.by_quadrature(*case), above=1e-290)
+
+
+def linear_wind_errors() -> Iterator[float]:
+    """Against the proved closed form, since quadrature has an absolute tolerance and so fails on tiny values."""
+    form, symbols = proofs.LINEAR_WIND, [proofs.u, proofs.s, proofs.Q, proofs.alpha, proofs.C_in]
+    one_cell = test_proofs.at_high_precision([form.mean, form.outflow], symbols)
+    for _ in range(1000):
+        faces, emission, inflow = random.uniform(0.05, 1, 4), patchy(3), random.uniform(0, 5)
+        removal = np.minimum(faces[1:], faces[:-1]) * depths(3)
+        expected, entering = [], inflow
+        for left, right, source, rate in zip(faces, faces[1:], emission, removal, strict=False):
+            mean, entering = one_cell(left, mp.fsub(right, left, exact=True), source, rate or FAINT, entering)
+            expected.append(mean)
+        yield relative_error(steady_means(faces, emission, removal, inflow), expected, above=1e-290)
+
+
+def transient_errors() -> Iterator[float]:
+    for index in range(200):
+        winds = random.integers(-9, 10, 3) / 10
+        periods = [Period(random.integers(1, 40) / 10, u, patchy(4), max(abs(u), 0.1) * depths(4)) for u in winds]
+        case = (patchy(4), periods, random.uniform(0, 5), index % 2 == 0)
+        yield relative_error(evolve(*case), backward_trace.BackwardTrace(*case).solve(), above=1e-50)
+
+
+def shape_errors() -> Iterator[float]:
+    for name in SHAPES:
+        for cells in (1, 7, 64, 1000, 100_000):
+            shift = random.uniform(-cells, cells)
+            means = shape_means(name, cells, shift)
+            kinks = [round(x * cells + shift + step) % cells for x in (0, 0.3, 0.5, 0.7) for step in (-1, 0, 1)]
+            for cell in {*kinks, *random.integers(0, cells, 20).tolist()}:
+                yield abs(means[cell] - test_shapes.by_quadrature(name, cells, shift, cell))
+
+
+def evolving(cells: int, periods: int, steps: int, removal: float) -> Job:
+    winds = random.uniform(0.1, 0.9, periods)
+    spans = [Period(steps / periods, u, random.random(cells), random.uniform(0, removal, cells)) for u in winds]
+    return partial(evolve, random.random(cells), spans)
+
+
+def settling(cells: int, face_winds: bool, removal: float) -> Job:
+    courant = random.uniform(0.1, 0.9, cells + 1) if face_winds else 0.4
+    return partial(steady_means, courant, random.random(cells), random.uniform(0, removal, cells))
+
+
+def accuracy() -> bool:
+    errors = [
+        ("Steady, constant wind", 1e-13, np.max(list(constant_wind_errors()))),
+        ("Steady, linear wind", 1e-12, np.max(list(linear_wind_errors()))),
+        ("Time-dependent", 1e-12, np.max(list(transient_errors()))),
+        ("Shapes", 1e-14, np.max(list(shape_errors()))),
+    ]
+    print_table(
+        ["Oracle", "Bound", "Measured"], [(name, f"{bound:g}", f"{error:.0e}") for name, bound, error in errors]
+    )
+    return all(error <= bound for _, bound, error in errors)
+
+
+def cost() -> None:
+    calls = {
+        "evolve, 60 cells, 48 periods of 12 steps": partial(evolving, 60, 48, 48 * 12),
+        "evolve, 60 cells, 240 periods of 12 steps": partial(evolving, 60, 240, 240 * 12),
+        "evolve, 640 cells, 6 periods, 2,000 steps": partial(evolving, 640, 6, 2000),
+        "evolve, 100,000 cells, one period of 300 steps": partial(evolving, 100_000, 1, 300),
+        "evolve, 40 cells, one period of 1e6 steps": partial(evolving, 40, 1, 1_000_000),
+        "steady_means, 40 cells": partial(settling, 40, False),
+        "steady_means, 100,000 cells": partial(settling, 100_000, False),
+        "steady_means, 40 cells, face winds": partial(settling, 40, True),
+        "steady_means, 100,000 cells, face winds": partial(settling, 100_000, True),
+    }
+    rows = []
+    for name, call in calls.items():
+        seconds = best_seconds({removal: call(removal) for removal in (MILD, STIFF)}, repeats=3).values()
+        rows.append((name, *(f"{each:.2g} s" if each >= 0.1 else f"{each * 1e3:.2g} ms" for each in seconds)))
+    print_table(["Call", "Mild", "Stiff"], rows)
+
+
+if __name__ == "__main__":
+    print(machine("numpy", "mpmath"), end="\n\n")
+    within_bounds = accuracy()
+    cost()
+    sys.exit(0 if within_bounds else 1)
