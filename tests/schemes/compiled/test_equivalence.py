@@ -29,6 +29,7 @@ TRACEABLE = [name for name in scheme_names() if built_in(name).traceable]
 
 def as_python(program):
     names = {"np": np, "inf": np.inf, "nan": np.nan, "where": lambda condition, yes, no: yes if condition else no}
+    names["arrays_are_distinct"] = lambda: None
     exec(program.function, names)
     return np.errstate(all="ignore")(names["step"])
 
