@@ -94,8 +94,9 @@ class PaddedField:
             self.state[:, :, self._ghosts] = self.state[:, :, self._images]
             return None
         first, stop = self.interior.start, self.interior.stop
-        left = np.where(wind.faces[:, 0] > 0, self.inflow, self.mean[:, first])
-        right = np.where(wind.faces[:, -1] < 0, self.inflow, self.mean[:, stop - 1])
+        # Never negative: a positive scheme need not carry such a value at the speed of the wind.
+        left = np.where(wind.faces[:, 0] > 0, self.inflow, np.maximum(self.mean[:, first], 0))
+        right = np.where(wind.faces[:, -1] < 0, self.inflow, np.maximum(self.mean[:, stop - 1], 0))
         self._stepper.fill(self.state, slice(0, first), left)
         self._stepper.fill(self.state, slice(stop, None), right)
         return left, right

@@ -15,6 +15,7 @@ from splitbench.arrays import Array
 from splitbench.schemes.claims import Claims
 
 Precision = Literal["single", "double"]
+EPSILON: dict[Precision, float] = {"single": 2.0**-23, "double": 2.0**-52}
 
 
 class Rates(NamedTuple):
@@ -97,6 +98,10 @@ class Scheme(ABC):
     def stepper(self, cell_steps: float = 0) -> Stepper:
         """A fresh stepper. `cell_steps` is the size of the whole job, which decides whether compiling pays."""
 
+    def fitted(self, courant: float, cells: int, periodic: bool) -> "Scheme":
+        """The scheme with whatever it left undeclared measured for such a run."""
+        return self
+
     @property
     def epsilon(self) -> float:
-        return float(np.finfo(np.float32 if self.precision == "single" else np.float64).eps)
+        return EPSILON[self.precision]

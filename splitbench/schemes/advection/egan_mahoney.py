@@ -10,7 +10,7 @@ from splitbench.schemes.stencil import ratio, shift
 _THINNEST_SLAB = 1e-100
 
 
-@kernel(halo=2, rows=3, claims="positive scale-free", source="Egan and Mahoney (1972)")
+@kernel(halo=3, rows=3, claims="positive scale-free", source="Egan and Mahoney (1972)")
 def egan_mahoney(moments: Sequence[Array], courant: Array) -> tuple[Array, ...]:
     """The method of moments: each cell holds one uniform slab, with centre F and width R.
 
@@ -30,9 +30,9 @@ def egan_mahoney(moments: Sequence[Array], courant: Array) -> tuple[Array, ...]:
     cuts = [np.minimum(np.maximum((face - centre) / width, -0.5), 0.5) for face in (-1.5, -0.5, 0.5, 1.5)]
     pieces = []
     for offset, (start, end) in enumerate(pairwise([-0.5, *cuts, 0.5]), start=-2):
-        share = end - start  # type: ignore[operator]
+        share = end - start
         piece, extent = mass * share, width * share
-        middle = (centre - offset) + width * (0.5 * (start + end))  # type: ignore[operator]
+        middle = (centre - offset) + width * (0.5 * (start + end))
         spread = middle * middle + (extent * extent - 1) * (1 / 12)
         pieces.append([shift(moment, -offset) for moment in (piece, piece * middle, piece * spread)])
     return tuple(

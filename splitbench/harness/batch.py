@@ -1,0 +1,138 @@
+"""Step many runs of one scheme together."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.harness.operators import Ledger, local_action
+from splitbench.scenarios.scenario import Case
+from splitbench.schemes.model import Model
+from splitbench.schemes.padding import Field
+from splitbench.schemes.scheme import Rates, Wind
+from splitbench.schemes.user import pulse
+
+SAMPLES = ("end", "emission", "advection", "deposition", "mean")
+_SAMPLED_AS = {"E": ("emission",), "A": ("advection",), "S": ("emission", "deposition")}
+
+
+class Run(NamedTuple):
+    model: Model
+    case: Case
+
+
+class _Action(NamedTuple):
+    perform: Callable[[], None]
+    cases: slice
+    samples: tuple[str, ...]
+
+
+class Batch:
+    """Runs that share the scheme, the grid, the lengths of their stages and the moments at which they advect.
+
+    Runs of one splitting must be next to each other. Each applies its own local operators, and all advect at once.
+    """
+
+    def __init__(self, runs: Sequence[Run], field: Field) -> None:
+        self.runs, self.field = runs, field
+        self.ledger = Ledger(field.mean)
+        self.steps = 0
+        self.emitted = np.zeros(len(runs))
+        self._groups = list(_groups(runs))
+        self.period = int(np.lcm.reduce([len(models[0].splitting.steps) for models, _ in self._groups]))
+        self._stage, self._stage_end = -1, 0
+        self._cycle: list[list[_Action]] = []
+        self._sums: dict[str, Array] = {}
+        self._counts: dict[str, Array] = {}
+
+    def advance(self, steps: int, sampling: bool = False) -> None:
+        for _ in range(steps):
+            if self.steps == self._stage_end:
+                self._next_stage()
+            pulse.slots[pulse.STEP] = self.steps + 1
+            for perform, cases, samples in self._cycle[self.steps % self.period]:
+                perform()
+                if sampling:
+                    self._sample(cases, samples)
+            self.emitted += self._emission_per_step
+            self.steps += 1
+
+    def take_deposition(self) -> Array:
+        """The mass deposited since the last call."""
+        deposited = self.ledger.deposited[:, self.field.interior].copy()
+        self.ledger.deposited[:] = 0
+        return deposited
+
+    def take_samples(self) -> dict[str, Array]:
+        """The mean concentration at each point of the step, over the sampled steps since the last call.
+
+        A whole step has no points but its end, which then stands for all.
+        """
+        means = {name: total[:, self.field.interior] / self._counts[name] for name, total in self._sums.items()}
+        self._sums, self._counts = {}, {}
+        return {name: means.get(name, means["end"]) for name in SAMPLES}
+
+    def _sample(self, cases: slice, names: tuple[str, ...]) -> None:
+        for name in names:
+            if name not in self._sums:
+                self._sums[name], self._counts[name] = np.zeros_like(self.field.mean), np.zeros((len(self.runs), 1))
+            self._sums[name][cases] += self.field.mean[cases]
+            self._counts[name][cases] += 1
+
+    def _next_stage(self) -> None:
+        self._stage += 1
+        pulse.slots[pulse.STEP] = self.steps + 1
+        stages = [run.case.stages[self._stage] for run in self.runs]
+        self._stage_end += stages[0].steps
+        _, courant, *unpadded = (np.array(column) for column in zip(*stages, strict=True))
+        self._emission_per_step = unpadded[0].sum(axis=1)
+        rates = Rates(*map(self.field.padded, unpadded))
+        faces = courant.reshape(len(stages), -1)
+        pattern = self.runs[0].model.splitting.advections
+        winds = {fraction: self.field.wind(faces * fraction) for step in pattern for fraction in step}
+        self._cycle = [self._plan(step, rates, winds) for step in range(self.period)]
+
+    def _plan(self, step: int, rates: Rates, winds: dict[float, Wind]) -> list[_Action]:
+        everyone = slice(None)
+        if self.runs[0].model.scheme.whole_step:
+            return [_Action(partial(self._whole_step, winds[1.0], rates), everyone, ("end",))]
+        before: dict[int, list[_Action]] = defaultdict(list)  # by the number of the advection that they precede
+        for models, cases in self._groups:
+            splitting, advections = models[0].splitting, 0
+            for operator in splitting.steps[step % len(splitting.steps)]:
+                if operator.letter == "A":
+                    advections += 1
+                    continue
+                samples = (*_SAMPLED_AS.get(operator.letter, ("deposition",)), "mean")
+                action = local_action(operator, models, cases, rates, self.field, self.ledger)
+                before[advections].append(_Action(action, cases, samples))
+        pattern = self.runs[0].model.splitting.advections
+        remembering = any("M" in models[0].splitting.letters for models, _ in self._groups)
+        actions = before[0]
+        for index, fraction in enumerate(pattern[step % len(pattern)], start=1):
+            advect = partial(self._advect, winds[fraction], remembering)
+            actions += [_Action(advect, everyone, ("advection", "mean")), *before[index]]
+        return [*actions, _Action(lambda: None, everyone, ("end",))]
+
+    def _advect(self, wind: Wind, remembering: bool) -> None:
+        if remembering:
+            self.ledger.before_advection[:] = self.field.mean
+        self.field.advect(wind)
+        np.minimum(self.ledger.lowest, self.field.mean, out=self.ledger.lowest)
+
+    def _whole_step(self, wind: Wind, rates: Rates) -> None:
+        self.ledger.deposited += self.field.whole_step(wind, rates)
+        np.minimum(self.ledger.lowest, self.field.mean, out=self.ledger.lowest)
+
+
+def _groups(runs: Sequence[Run]) -> list[tuple[list[Model], slice]]:
+    groups, start = [], 0
+    for _, members in groupby(runs, lambda run: run.model.splitting.name):
+        models = [run.model for run in members]
+        groups.append((models, slice(start, start + len(models))))
+        start += len(models)
+    return groups

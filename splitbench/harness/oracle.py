@@ -1,0 +1,49 @@
+"""The exact answer for a case, in the form in which a run reports it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from splitbench.analytic.steady import steady_means
+from splitbench.arrays import Array
+from splitbench.errors import InputError
+from splitbench.scenarios.scenario import Case
+
+
+class Exact(NamedTuple):
+    """The last concentration, and the mean deposition per step over the case's averaging window."""
+
+    concentration: Array
+    deposition: Array
+
+
+def solve(case: Case) -> Exact:
+    try:
+        if case.scenario.transient:
+            concentration, deposited = evolved(case, case.average)
+            return Exact(concentration, deposited / case.average)
+        _, courant, emission, dry, wet = case.stages[0]
+        concentration = steady_means(courant, emission, dry + wet, case.scenario.inflow)
+        return Exact(concentration, (dry + wet) * concentration)
+    except InputError as error:
+        raise InputError(f"{case}: {error}") from None
+
+
+def evolved(case: Case, last_steps: int) -> tuple[Array, Array]:
+    """The concentration after the case's steps, and the mass deposited in the last ones."""
+    from splitbench.analytic.shapes import shape_means
+    from splitbench.analytic.transient import Period, evolve
+
+    scenario, steps = case.scenario, case.steps or 0
+    if scenario.shape:
+        return shape_means(scenario.shape, scenario.cells, steps * case.courant), np.zeros(scenario.cells)
+    periods = [Period(stage.steps, stage.courant, stage.emission, stage.dry + stage.wet) for stage in case.stages]
+    return evolve(scenario.initial, periods, scenario.inflow, scenario.periodic, since=steps - last_steps)
+
+
+def initial_field(case: Case) -> Array:
+    if not case.scenario.shape:
+        return case.scenario.initial
+    from splitbench.analytic.shapes import shape_means
+
+    return shape_means(case.scenario.shape, case.scenario.cells)

@@ -1,0 +1,60 @@
+"""Put runs into batches, and keep users' code where it can do no harm."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from splitbench.harness.batch import Run
+from splitbench.harness.runner import Outcome, common_cycle, expected_steps, run_batch
+
+if TYPE_CHECKING:
+    from splitbench.schemes.user.isolation import Failure
+
+_BATCH_VALUES = 2**14  # cases × cells: enough to hide Python's overhead, and small enough to stay in cache
+
+
+def execute(runs: Sequence[Run], job_size: float = 0) -> Iterator[tuple[list[Run], "Outcome | Failure"]]:
+    """Every run once, in no fixed order. `job_size` is the cells × steps per scheme, if these runs are only a part."""
+    sizes: dict[str, float] = defaultdict(float)
+    batches: dict[Hashable, list[Run]] = defaultdict(list)
+    for run in runs:
+        sizes[run.model.scheme.name] += expected_steps(run.case) * run.case.scenario.cells
+        if run.model.trusted:
+            batches[_batch_key(run)].append(run)
+    for members in batches.values():
+        members.sort(key=lambda run: run.model.splitting.name)
+        size = max(1, _BATCH_VALUES // members[0].case.scenario.cells)
+        for start in range(0, len(members), size):
+            batch = members[start : start + size]
+            yield batch, run_batch(batch, max(job_size, sizes[batch[0].model.scheme.name]))
+    if untrusted := [run for run in runs if not run.model.trusted]:
+        yield from _one_by_one(untrusted)
+
+
+def _batch_key(run: Run) -> Hashable:
+    (model, case), scenario = run, run.case.scenario
+    return (
+        *(model.scheme.name, model.splitting.advections, common_cycle(run)),
+        *(scenario.cells, scenario.periodic, scenario.transient, scenario.wind_profile is None),
+        *(case.steps, case.average, tuple(stage.steps for stage in case.stages)),
+    )
+
+
+def _one_by_one(runs: list[Run]) -> Iterator[tuple[list[Run], "Outcome | Failure"]]:
+    """Alone, so that a failure has one case. After a hang, runs that would only wait for the same one are not tried."""
+    from splitbench.schemes.user.isolation import Failure, isolated
+
+    def suspect(run: Run) -> Hashable:
+        return run.model.scheme.name, run.case.courant, run.model.deposition.trusted or run.model.deposition.name
+
+    while runs:
+        pending, runs = runs, []
+        results = isolated([partial(run_batch, [run]) for run in pending])
+        for done, (run, result) in enumerate(zip(pending, results, strict=True), start=1):
+            yield [run], result
+            if isinstance(result, Failure) and result.hung:
+                skipped = Failure(f"not run, since the same code hung in {run.case}")
+                yield from (([other], skipped) for other in pending[done:] if suspect(other) == suspect(run))
+                runs = [other for other in pending[done:] if suspect(other) != suspect(run)]
+                break

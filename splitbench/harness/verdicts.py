@@ -1,0 +1,103 @@
+"""Set the runs of a batch against their exact solutions, as rows of a result table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.harness.batch import Run
+from splitbench.harness.measures import area_cells, area_errors, norms
+from splitbench.harness.oracle import Exact
+from splitbench.harness.runner import Outcome
+from splitbench.scenarios.scenario import Case
+
+Row = dict[str, Any]
+
+OK, FAILED = "ok", "failed"
+FLAGS = {
+    FAILED: "the user's code gave no result",
+    "blow-up": "the field grew without bound",
+    "not-steady": "the field was still changing at the end",
+    "mass-error": "the mass budget does not close",
+    "negative": "a concentration went below zero",
+}
+BUDGET = ("emitted", "inflow", "stored", "deposited", "outflow")
+COLUMNS = (
+    *("scenario", "courant", "scheme", "splitting", "deposition", "model", "area", "rr_percent"),
+    *("max_rr_percent", "worst_cell", "bias_percent", "cells_scored", "quantity", "status", "fidelity"),
+    *("l1", "l2", "linf", "peak_ratio", "tv_ratio", "steps", "lowest", *BUDGET, "budget_error", "message"),
+)
+
+_STEADY = 1e-3  # largest relative change between the last two windows
+_BLOW_UP = 100  # times the largest concentration that the problem can hold
+_ROUND_OFF = 100  # in units of the scheme's precision, for values; sums over a run get more
+
+
+def identity(run: Run) -> Row:
+    scenario = run.case.scenario
+    labels = {"quantity": scenario.quantity, "fidelity": scenario.fidelity}
+    return {"scenario": scenario.name, "courant": run.case.courant, **run.model.columns(), **labels}
+
+
+def scored_values(runs: Sequence[Run], deposition: Array, concentration: Array) -> Array:
+    by_deposition = [[run.case.scenario.quantity == "deposition"] for run in runs]
+    return np.where(by_deposition, deposition, concentration)
+
+
+def judge(
+    runs: Sequence[Run], outcome: Outcome, solutions: Mapping[Case, Exact], areas: Sequence[str], sample: str
+) -> list[list[Row]]:
+    """For each run, a row for each area that has cells."""
+    scenarios = [run.case.scenario for run in runs]
+    concentration, deposition = (np.array(part) for part in zip(*(solutions[run.case] for run in runs), strict=True))
+    exact = scored_values(runs, deposition, concentration)
+    computed = scored_values(runs, outcome.deposition, outcome.sample(sample))
+    shared = {
+        **norms(computed, exact, scenarios[0].periodic),
+        **{name: getattr(outcome, name) for name in ("steps", "lowest", *BUDGET)},
+        "budget_error": budget_error(outcome),
+        "status": np.array(statuses(runs, outcome, Exact(concentration, deposition))),
+    }
+    rows: list[list[Row]] = [[] for _ in runs]
+    for area in areas:
+        columns = {**area_errors(computed, exact, area_cells(area, exact, scenarios)), **shared}
+        records = zip(*(column.tolist() for column in columns.values()), strict=True)
+        for own, run, record in zip(rows, runs, records, strict=True):
+            row = {**identity(run), "area": area, **dict(zip(columns, record, strict=True)), "message": ""}
+            if row["cells_scored"]:
+                own.append(row)
+    return rows
+
+
+def budget_error(outcome: Outcome) -> Array:
+    """Mass that appeared from nowhere, as a fraction of all that took part."""
+    with np.errstate(all="ignore"):
+        surplus = outcome.stored + outcome.deposited + outcome.outflow - outcome.emitted - outcome.inflow
+        total = outcome.initial_mass + outcome.emitted + outcome.inflow
+        return np.where(surplus == 0, 0.0, surplus / total)
+
+
+def statuses(runs: Sequence[Run], outcome: Outcome, exact: Exact) -> list[str]:
+    """Per run, `ok` or its flags. Each test is written so that NaN fails it."""
+    end = outcome.sample("end")
+    supply = np.array([max(stage.emission.max() for stage in run.case.stages) for run in runs])
+    ceiling = exact.concentration.max(axis=1) + supply
+    if runs[0].case.scenario.transient:  # the exact field may have been far larger on the way
+        ceiling = ceiling + outcome.initial_mass + outcome.emitted + [run.case.scenario.inflow for run in runs]
+    with np.errstate(all="ignore"):
+        size = np.maximum(np.abs(end).max(axis=1), -outcome.lowest)
+        blown = ~(size <= _BLOW_UP * ceiling) | ~np.isfinite(outcome.deposited)
+        scored = area_cells("whole", exact.deposition, [run.case.scenario.scoring("deposition") for run in runs])
+        drift = np.where(scored, np.abs(outcome.deposition - outcome.earlier_deposition) / exact.deposition, 0)
+        swell = np.abs(end - outcome.earlier_concentration).max(axis=1)
+        steady = (drift.max(axis=1) <= _STEADY) & (swell <= _STEADY * np.abs(end).max(axis=1))
+        closed = np.abs(budget_error(outcome)) <= outcome.epsilon * (10 * _ROUND_OFF + 10 * outcome.steps)
+        raised = {
+            "blow-up": blown,
+            "not-steady": ~steady & ~blown,
+            "mass-error": ~closed & ~blown,
+            "negative": outcome.lowest < -_ROUND_OFF * outcome.epsilon * ceiling,
+        }
+    per_run = zip(*(flags.tolist() for flags in raised.values()), strict=True)
+    return [" ".join(name for name, up in zip(raised, flags, strict=True) if up) or OK for flags in per_run]

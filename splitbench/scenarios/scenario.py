@@ -1,0 +1,187 @@
+"""A 1-D transport problem as immutable data, and one wind of it in grid units."""
+
+import hashlib
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.errors import InputError
+from splitbench.limits import MAX_CELLS, MAX_STEPS
+
+QUANTITIES = ("deposition", "concentration")
+DEFAULT_COURANTS = (0.1, 0.5, 0.9)
+DEFAULT_AVERAGE = 20
+
+
+class Phase(NamedTuple):
+    """Conditions that hold for some steps, per cell and in the scenario's own units."""
+
+    steps: int
+    emission: Array
+    dry: Array
+    wet: Array
+    wind_factor: float = 1.0
+
+
+class Stage(NamedTuple):
+    """A phase in grid units: Courant number (one, or one per face), QΔt and the parts of αΔt."""
+
+    steps: int
+    courant: Any
+    emission: Array
+    dry: Array
+    wet: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenario:
+    """Build one with `splitbench.scenario`, which checks the values.
+
+    A steady scenario has one phase, and runs until steady if `steps` is None. A transient one repeats its phases
+    for `steps` steps, or until a `shape` has gone round `revolutions` times. `wind_profile` is the wind at the faces
+    as a fraction of the largest.
+    """
+
+    name: str
+    phases: tuple[Phase, ...] = field(repr=False)
+    initial: Array = field(repr=False)
+    courants: tuple[float, ...] = DEFAULT_COURANTS
+    wind_profile: Array | None = field(default=None, repr=False)
+    dx: float = 1.0
+    dt: float = 1.0
+    inflow: float = 0.0
+    periodic: bool = False
+    transient: bool = False
+    shape: str | None = None
+    revolutions: float = 1.0
+    steps: int | None = None
+    average: int | None = None
+    threshold: float | None = None
+    quantity: str = "deposition"
+    fidelity: str = "user"
+    description: str = ""
+    length_unit: str = ""
+    concentration_unit: str = ""
+
+    @property
+    def cells(self) -> int:
+        return self.initial.size
+
+    @property
+    def centres(self) -> Array:
+        return (np.arange(self.cells) + 0.5) * self.dx
+
+    @cached_property
+    def emitting(self) -> Array:
+        return np.any([phase.emission > 0 for phase in self.phases], axis=0)
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with anything that changes a result at a given Courant number."""
+        labels = ("name", "courants", "fidelity", "description", "length_unit", "concentration_unit", "phases")
+        values = [getattr(self, item.name) for item in fields(self) if item.name not in labels]
+        digest = hashlib.sha256()
+        for value in (*values, *(part for phase in self.phases for part in phase)):
+            # Single precision, so that the last digit of another machine's sine changes nothing.
+            is_array = isinstance(value, np.ndarray)
+            digest.update(np.frexp(value)[0].astype("<f4").tobytes() if is_array else repr(value).encode())
+            digest.update(np.frexp(value)[1].astype("<i4").tobytes() if is_array else b";")
+        return digest.hexdigest()[:16]
+
+    def cases(self, courants: tuple[float, ...] = ()) -> list["Case"]:
+        return [Case(self, courant) for courant in courants or self.courants]
+
+    def refined(self, space: int, time: int) -> "Scenario":
+        """The same physical problem with each cell cut in `space` parts and each step in `time`."""
+        if self.cells * space > MAX_CELLS:
+            raise InputError(f"{self.name}: {self.cells * space:,} cells are past the limit of {MAX_CELLS:,}")
+        profile = self.wind_profile
+        if profile is not None:
+            profile = np.interp(np.arange(self.cells * space + 1) / space, np.arange(self.cells + 1), profile)
+        per_step = self.threshold is not None and self.quantity == "deposition"
+        return replace(
+            self,
+            phases=tuple(
+                Phase(steps * time, emission.repeat(space), dry.repeat(space), wet.repeat(space), factor)
+                for steps, emission, dry, wet, factor in self.phases
+            ),
+            initial=self.initial.repeat(space),
+            courants=tuple(courant * space / time for courant in self.courants),
+            wind_profile=profile,
+            dx=self.dx / space,
+            dt=self.dt / time,
+            steps=self.steps and self.steps * time,
+            average=self.average and self.average * time,
+            threshold=self.threshold / time if per_step else self.threshold,  # type: ignore[operator]
+        )
+
+    def with_removal(self, largest: float) -> "Scenario":
+        """With dry and wet rates scaled so that the largest αΔt is this."""
+        if self.largest_removal == 0:
+            raise InputError(f"{self.name} has no removal to scale")
+        factor = largest / self.largest_removal
+        return replace(self, phases=tuple(p._replace(dry=p.dry * factor, wet=p.wet * factor) for p in self.phases))
+
+    @cached_property
+    def largest_removal(self) -> float:
+        return max(float((phase.dry + phase.wet).max()) for phase in self.phases) * self.dt
+
+    def scoring(self, quantity: str | None) -> "Scenario":
+        """Judged by another quantity. The threshold was for the old one, so the default takes its place."""
+        return self if quantity in (None, self.quantity) else replace(self, quantity=str(quantity), threshold=None)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A scenario at one signed Courant number. With face winds that is the largest one."""
+
+    scenario: Scenario
+    courant: float
+
+    def __str__(self) -> str:
+        return f"{self.scenario.name} at Courant {self.courant:g}"
+
+    @property
+    def steps(self) -> int | None:
+        scenario = self.scenario
+        if scenario.steps is not None or not scenario.transient:
+            return scenario.steps
+        if abs(self.courant) * MAX_STEPS < scenario.revolutions * scenario.cells:
+            raise InputError(f"{self}: the shape does not go round within the limit of {MAX_STEPS:,} steps")
+        return max(1, round(scenario.revolutions * scenario.cells / abs(self.courant)))
+
+    @property
+    def average(self) -> int:
+        """How many of the last steps the deposition is averaged over."""
+        steps = self.steps or MAX_STEPS
+        return min(steps, self.scenario.average or (steps if self.scenario.transient else DEFAULT_AVERAGE))
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """The phases in the order in which they are run. The one stage of a steady case has no end."""
+        scenario, dt = self.scenario, self.scenario.dt
+        wind = self.courant if scenario.wind_profile is None else self.courant * scenario.wind_profile
+        once = [Stage(p.steps, wind * p.wind_factor, p.emission * dt, p.dry * dt, p.wet * dt) for p in scenario.phases]
+        left = self.steps or MAX_STEPS
+        if len(once) == 1:
+            return [once[0]._replace(steps=left)]
+        stages = []
+        for stage in cycle(once):
+            stages.append(stage._replace(steps=min(stage.steps, left)))
+            left -= stage.steps
+            if left <= 0:
+                break
+        return stages
+
+    @property
+    def largest_courant(self) -> float:
+        """What a scheme must bear: in a cell that the wind leaves on both sides, the two add up."""
+        largest = abs(self.courant) * max(abs(phase.wind_factor) for phase in self.scenario.phases)
+        if self.scenario.wind_profile is None:
+            return largest
+        faces = self.courant * self.scenario.wind_profile
+        return max(largest, float((np.maximum(faces[1:], 0) - np.minimum(faces[:-1], 0)).max()))

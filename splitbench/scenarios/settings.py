@@ -1,0 +1,187 @@
+"""Build a Scenario from the keys that a user writes in TOML or passes in Python."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.errors import unknown
+from splitbench.limits import MAX_CELLS, MAX_PHASES, MAX_STEPS
+from splitbench.scenarios.scenario import DEFAULT_COURANTS, QUANTITIES, Phase, Scenario
+from splitbench.scenarios.values import SettingError, count, flag, is_list, number, numbers, per_cell, text
+
+_PER_CELL = ("emission", "dry", "wet", "initial")
+_WINDS = ("courant", "wind", "face_courant", "face_wind")
+_LABELS = ("description", "length_unit", "concentration_unit")
+_PHASE_KEYS = ("steps", "emission", "emission_factor", "dry", "wet", "wind_factor")
+KEYS = (
+    *("name", "cells", *_PER_CELL, "deposition", *_WINDS, "dx", "dt", "inflow", "periodic"),
+    *("steps", "average", "threshold", "quantity", "transient", "phase", "shape", "revolutions", *_LABELS),
+)
+
+
+def build_scenario(settings: Mapping[str, Any]) -> Scenario:
+    """Raises SettingError for the first key that cannot be used."""
+    refuse_unknown_keys(settings, KEYS)
+    given = {key: value for key, value in settings.items() if value is not None}
+    if "deposition" in given:
+        _refuse_together(given, "dry", "deposition")
+        given["dry"] = given.pop("deposition")
+    cells, sized_by = _cell_count(given)
+    _require_a_problem(given)
+    fields = {key: per_cell(key, given.get(key, 0), cells, sized_by) for key in _PER_CELL}
+    phases = _phases(given, fields, sized_by)
+    dx, dt = (number(key, given.get(key, 1), positive=True) for key in ("dx", "dt"))
+    courants, profile = _winds(given, cells, dt / dx)
+    transient, steps = _duration(given, phases)
+    if transient and profile is not None:
+        key = "face_wind" if "face_wind" in given else "face_courant"
+        raise SettingError(key, "winds that vary in space have an exact solution only in the steady state")
+    periodic = flag("periodic", given.get("periodic", "shape" in given))
+    if periodic and not transient:
+        raise SettingError("periodic", "a periodic domain needs a time-dependent run: give 'steps'")
+    if periodic:
+        _refuse_together(given, "periodic", "inflow")
+    elif "shape" in given:
+        raise SettingError("periodic", "a shape needs a periodic domain")
+    return Scenario(
+        name=text("name", given.get("name", "scenario")),
+        phases=phases,
+        initial=fields["initial"],
+        courants=courants,
+        wind_profile=profile,
+        dx=dx,
+        dt=dt,
+        inflow=number("inflow", given.get("inflow", 0), least=0),
+        periodic=periodic,
+        transient=transient,
+        shape=text("shape", given["shape"]).lower() if "shape" in given else None,
+        revolutions=number("revolutions", given.get("revolutions", 1), positive=True),
+        steps=steps,
+        average=_average(given, steps),
+        threshold=number("threshold", given["threshold"], least=0) if "threshold" in given else None,
+        quantity=_quantity(given),
+        **{key: text(key, given[key]) for key in _LABELS if key in given},  # type: ignore[arg-type]
+    )
+
+
+def refuse_unknown_keys(settings: Mapping[str, Any], known: Iterable[str]) -> None:
+    for key in settings:
+        if key not in known:
+            raise SettingError(key, unknown("key", key, known))
+
+
+def _refuse_together(given: Mapping[str, Any], first: str, *others: str) -> None:
+    for other in others:
+        if first in given and other in given:
+            raise SettingError(other, f"cannot be given together with '{first}': keep one of the two")
+
+
+def _require_a_problem(given: Mapping[str, Any]) -> None:
+    if "shape" in given:
+        _refuse_together(given, "shape", *_PER_CELL, "phase")
+        _refuse_together(given, "steps", "revolutions")
+    elif "revolutions" in given:
+        raise SettingError("revolutions", "needs a 'shape'")
+    elif "dry" not in given:
+        raise SettingError("dry", "is missing. Give the dry removal rate, 0 if there is none")
+    elif not {"emission", "initial", "inflow", "phase"} & given.keys():
+        raise SettingError("emission", "is missing, and there is no 'initial' field or 'inflow' either")
+
+
+def _cell_count(given: Mapping[str, Any]) -> tuple[int, str]:
+    if "cells" in given:
+        return count("cells", given["cells"], MAX_CELLS), "cells"
+    for table in (given, *_phase_tables(given)):
+        for key in (*_PER_CELL, "face_wind", "face_courant"):
+            if is_list(table.get(key)):
+                cells = len(table[key]) - key.startswith("face")
+                if cells < 1:
+                    raise SettingError(key, "the list is empty or too short")
+                return count(key, cells, MAX_CELLS), key
+    raise SettingError("cells", "is missing, and no key has a list with one value per cell")
+
+
+def _phase_tables(given: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    tables = given.get("phase", [])
+    if not is_list(tables) or not all(isinstance(table, Mapping) for table in tables):
+        raise SettingError("phase", "write each phase as a [[phase]] table, with double brackets")
+    return list(tables)
+
+
+def _phases(given: Mapping[str, Any], fields: Mapping[str, Array], sized_by: str) -> tuple[Phase, ...]:
+    phases = []
+    for index, table in enumerate(_phase_tables(given)):
+        try:
+            phases.append(_phase(table, fields, sized_by))
+        except SettingError as error:
+            raise SettingError("phase", f"phase {index + 1}, {error}", index) from None
+    return tuple(phases) or (Phase(1, fields["emission"], fields["dry"], fields["wet"]),)
+
+
+def _phase(table: Mapping[str, Any], fields: Mapping[str, Array], sized_by: str) -> Phase:
+    refuse_unknown_keys(table, _PHASE_KEYS)
+    if "steps" not in table:
+        raise SettingError("steps", "is missing. Say how long the phase lasts")
+    cells = fields["dry"].size
+    emission, dry, wet = (per_cell(key, table.get(key, fields[key]), cells, sized_by) for key in _PER_CELL[:3])
+    return Phase(
+        count("steps", table["steps"], MAX_STEPS),
+        emission * number("emission_factor", table.get("emission_factor", 1), least=0),
+        dry,
+        wet,
+        number("wind_factor", table.get("wind_factor", 1)),
+    )
+
+
+def _winds(given: Mapping[str, Any], cells: int, dt_per_dx: float) -> tuple[tuple[float, ...], Array | None]:
+    keys = [key for key in _WINDS if key in given]
+    if not keys:
+        return DEFAULT_COURANTS, None
+    key = keys[0]
+    _refuse_together(given, key, *keys[1:])
+    values = numbers(key, given[key])
+    if "wind" in key:
+        # 3 m/s × 600 s / 10 km is 0.18 to the user, not 0.17999999999999997.
+        values = np.array([float(f"{value:.15g}") for value in values * dt_per_dx])
+    if not key.startswith("face"):
+        return tuple(dict.fromkeys(values.tolist())), None
+    if values.size != cells + 1:
+        raise SettingError(key, f"has {values.size} values, but {cells} cells have {cells + 1} faces")
+    largest = float(np.abs(values).max())
+    return ((largest,), values / largest) if np.ptp(values) > 0 else ((float(values[0]),), None)
+
+
+def _duration(given: Mapping[str, Any], phases: tuple[Phase, ...]) -> tuple[bool, int | None]:
+    steps = count("steps", given["steps"], MAX_STEPS) if "steps" in given else None
+    changing = "phase" in given or "shape" in given
+    released = steps is not None and (np.any(given.get("initial", 0)) or given.get("periodic") is True)
+    transient = flag("transient", given.get("transient", bool(changing or released)))
+    if changing and not transient:
+        raise SettingError("transient", "phases and shapes have no steady state")
+    if "phase" in given:
+        cycle = sum(phase.steps for phase in phases)
+        steps = steps or count("phase", cycle, MAX_STEPS)
+        if len(phases) > 1 and (run := math.ceil(steps / cycle) * len(phases)) > MAX_PHASES:
+            raise SettingError("phase", f"{run:,} phases in one run are past the limit of {MAX_PHASES:,}")
+    if transient and steps is None and "shape" not in given:
+        raise SettingError("transient", "a time-dependent run needs 'steps'")
+    return transient, steps
+
+
+def _average(given: Mapping[str, Any], steps: int | None) -> int | None:
+    if "average" not in given:
+        return None
+    average = count("average", given["average"], MAX_STEPS)
+    if steps is not None and average > steps:
+        raise SettingError("average", f"{average} is more than the {steps} steps that are run")
+    return average
+
+
+def _quantity(given: Mapping[str, Any]) -> str:
+    quantity = text("quantity", given.get("quantity", "concentration" if "shape" in given else "deposition")).lower()
+    if quantity not in QUANTITIES:
+        raise SettingError("quantity", unknown("quantity", quantity, QUANTITIES))
+    return quantity

@@ -1,0 +1,130 @@
+"""The built-in suites. Every parameter outside the suite `paper` is chosen by us."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from splitbench.errors import InputError, unknown
+from splitbench.scenarios.paper import paper, placed
+from splitbench.scenarios.scenario import DEFAULT_COURANTS, Scenario
+from splitbench.scenarios.settings import build_scenario
+
+_CELLS = 40
+
+
+def _chosen(name: str, description: str, **settings: Any) -> Scenario:
+    return replace(build_scenario({"name": name, "description": description, **settings}), fidelity="chosen")
+
+
+def _transient() -> list[Scenario]:
+    """Time-dependent runs, judged by the deposition that accumulates"""
+    sources = placed(_CELLS, {6: [100], 14: [20, 60, 20]})
+    bands = [placed(_CELLS, {first: [0.4] * 5}) for first in (5, 10, 15, 20)]
+    return [
+        _chosen("puff", "A released cloud, no source", initial=placed(_CELLS, {4: [50, 100, 30]}), dry=0.05, steps=30),
+        _chosen("spin-up", "Sources start in clean air", emission=sources, dry=0.075, steps=25, transient=True),
+        _chosen(
+            "on-off",
+            "Sources run for 7 steps in every 12",
+            emission=sources,
+            dry=0.075,
+            phase=[{"steps": 7}, {"steps": 5, "emission": 0}],
+            steps=60,
+        ),
+        _chosen(
+            "shower",
+            "A band of rain crosses the plume",
+            emission=sources,
+            dry=0.03,
+            phase=[{"steps": 20}, *({"steps": 5, "wet": band} for band in bands), {"steps": 10}],
+        ),
+        _chosen(
+            "reversal",
+            "The wind drops, then blows back over the sources",
+            emission=placed(_CELLS, {18: [100], 23: [20, 60, 20]}),
+            dry=0.05,
+            phase=[{"steps": 15}, {"steps": 3, "wind_factor": 0}, {"steps": 25, "wind_factor": -1}],
+        ),
+    ]
+
+
+def _variable_wind() -> list[Scenario]:
+    """Steady runs in wind that varies from face to face"""
+    x = np.linspace(0, 1, _CELLS + 1)
+    sources = placed(_CELLS, {4: [100], 13: [20, 100, 20], 27: [60]})
+    profiles = {
+        "accelerating": ("The wind speeds up fourfold", 0.25 + 0.75 * x),
+        "decelerating": ("The wind slows to a quarter", 1 - 0.75 * x),
+        "undulating": ("The wind rises and falls three times", 0.7 + 0.3 * np.cos(6 * np.pi * x)),
+        "diverging": ("The wind blows outward from a point inside a cell", np.tanh(6 * (x - 0.46))),
+        "converging": ("Two winds meet inside a cell", -np.tanh(6 * (x - 0.54))),
+    }
+    return [
+        replace(_chosen(name, text, face_courant=faces, emission=sources, dry=0.075), courants=DEFAULT_COURANTS)
+        for name, (text, faces) in profiles.items()
+    ]
+
+
+def _stiff() -> list[Scenario]:
+    """Removal that is faster than the time step"""
+    sources = placed(_CELLS, {4: [100, 20, 100], 13: [20, 100, 20]})
+    return [
+        _chosen("stiff-dry", "αΔt = 1.5 everywhere", emission=sources, dry=1.5),
+        _chosen("downpour", "αΔt = 5 in three cells", emission=sources, dry=0.05, wet=placed(_CELLS, {8: [5] * 3})),
+        _chosen("instant-loss", "αΔt = 50 everywhere", emission=sources, dry=50),
+    ]
+
+
+def _shapes() -> list[Scenario]:
+    """Pure advection, once round a periodic domain"""
+    names = ("sine", "gaussian", "square", "triangle")
+    return [_chosen(name, f"A {name} profile goes round once", shape=name, cells=90) for name in names]
+
+
+def _realistic() -> list[Scenario]:
+    """Two days on a 10 km grid, in physical units"""
+    cells, steps_per_hour = 60, 6
+    # In µg/m³ per second, mixed through a boundary layer of 1 km, in which 0.8 cm/s gives the dry rate.
+    city = placed(cells, {8: [4e-4, 1.2e-3, 2e-3, 1.2e-3, 4e-4]})
+    stack = placed(cells, {24: [5e-3]})
+    phases = []
+    for hour in range(48):
+        traffic = 1 + 0.6 * np.sin(2 * np.pi * (hour - 7.5) / 24)
+        rain = placed(cells, {5 + 4 * (hour - 30): [3e-4] * 6}) if 30 <= hour < 40 else 0
+        phases.append({"steps": steps_per_hour, "emission": city * traffic + stack, "wet": rain})
+    return [
+        _chosen(
+            "realistic",
+            "A city with a daily cycle, a stack and a passing shower; Δx = 10 km, Δt = 10 min, 3 to 14 m/s",
+            wind=[3, 8, 14],
+            dx=10_000,
+            dt=3600 / steps_per_hour,
+            dry=8e-6,
+            phase=phases,
+            length_unit="m",
+            concentration_unit="µg/m³",
+        )
+    ]
+
+
+SUITES: dict[str, Callable[[], list[Scenario]]] = {
+    "paper": paper,
+    "transient": _transient,
+    "variable-wind": _variable_wind,
+    "stiff": _stiff,
+    "shapes": _shapes,
+    "realistic": _realistic,
+}
+
+
+@cache
+def suite(name: str) -> tuple[Scenario, ...]:
+    plain = name.strip().lower().replace("_", "-")
+    if plain == "all":
+        return tuple(scenario for each in SUITES for scenario in suite(each))
+    if plain not in SUITES:
+        raise InputError(unknown("suite", name, [*SUITES, "all"]))
+    return tuple(SUITES[plain]())

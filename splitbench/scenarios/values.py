@@ -1,0 +1,101 @@
+"""Turn what a user wrote for a key into numbers, or say why it cannot be used."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.errors import InputError
+from splitbench.limits import MAX_CELLS
+
+_LARGEST_VALUE = 1e100  # leaves room for squares and sums
+
+
+class SettingError(InputError):
+    """A bad value. Whoever read it from a file adds the file and line."""
+
+    def __init__(self, key: str, cause: str, occurrence: int = 0) -> None:
+        super().__init__(key, cause, occurrence)
+        self.key, self.cause, self.occurrence = key, cause, occurrence
+
+    def __str__(self) -> str:
+        return f"'{self.key}': {self.cause}"
+
+
+def number(key: str, value: Any, *, least: float = -math.inf, positive: bool = False) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        hint = ": write it without quotes, with a decimal point" if isinstance(value, str) else ""
+        raise SettingError(key, f"{_shown(value)} is not a number{hint}")
+    if not abs(value) <= _LARGEST_VALUE:  # type: ignore[operator]
+        raise SettingError(key, f"must be finite and at most {_LARGEST_VALUE:g} in size")
+    result = float(value)
+    if positive and result <= 0:
+        raise SettingError(key, f"must be above 0, but is {result:g}")
+    if result < least:
+        raise SettingError(key, f"{result:g} is negative" if least == 0 else f"must be at least {least:g}")
+    return result
+
+
+def count(key: str, value: Any, most: int, least: int = 1) -> int:
+    result = number(key, value)
+    if result != int(result) or result < least:
+        raise SettingError(key, f"must be a whole number of at least {least}, but is {result:g}")
+    if result > most:
+        raise SettingError(key, f"{result:,.0f} is past the limit of {most:,}")
+    return int(result)
+
+
+def flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise SettingError(key, f"must be true or false, but is {_shown(value)}")
+    return value
+
+
+def text(key: str, value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise SettingError(key, f"must be text in quotes, but is {_shown(value)}")
+    return value
+
+
+def is_list(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | dict) and getattr(value, "ndim", 1) > 0
+
+
+def listed(value: Any) -> list[Any]:
+    """A setting that takes one item or several. None is no items."""
+    return [] if value is None else list(value) if is_list(value) else [value]
+
+
+def numbers(key: str, values: Any, *, least: float = -math.inf, item: str = "entry") -> Array:
+    """A read-only array from one number or a list."""
+    if not is_list(values):
+        values = [number(key, values, least=least)]
+    if len(values) == 0:
+        raise SettingError(key, "the list is empty")
+    if len(values) > MAX_CELLS + 1:
+        raise SettingError(key, f"{len(values):,} values are past the limit of {MAX_CELLS:,} cells")
+    plain = isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and values.ndim == 1
+    if not (plain and values.min() >= max(least, -_LARGEST_VALUE) and values.max() <= _LARGEST_VALUE):
+        for index, value in enumerate(values):
+            try:
+                number(key, value, least=least)
+            except SettingError as error:
+                raise SettingError(key, f"{item} {index}: {error.cause}") from None
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+def per_cell(key: str, values: Any, cells: int, sized_by: str) -> Array:
+    """One amount per cell, from one number for all or a list."""
+    array = numbers(key, values, least=0, item="cell")
+    if is_list(values) and array.size != cells:
+        raise SettingError(key, f"has {array.size} values, but '{sized_by}' gives {cells} cells")
+    return np.broadcast_to(array, cells)
+
+
+def _shown(value: Any) -> str:
+    shown = repr(value)
+    return shown if len(shown) <= 40 else shown[:37] + "..."

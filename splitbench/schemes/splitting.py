@@ -1,0 +1,146 @@
+"""A splitting is data: the operators of each step in a cycle of steps."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from splitbench.errors import InputError, unknown
+
+OPERATORS = {
+    "A": "advection",
+    "E": "emission",
+    "D": "deposition: dry and wet, or dry alone in a sequence that has W",
+    "W": "wet deposition",
+    "S": "the exact local solution of emission with removal",
+    "M": "like D, but taken from the mean of the fields before and after the last A",
+}
+PRESETS = {
+    "1": ("EAD", "The paper's version 1"),
+    "2": ("EDA", "The paper's version 2"),
+    "3": ("EAD,DAE", "The paper's version 3"),
+    "4": ("EDA,ADE", "The paper's version 4"),
+    "5": ("EAM", "The paper's version 5: deposition from the mean of the fields after E and after A"),
+    "strang": ("E/2 D/2 A D/2 E/2", "Strang, with advection in the middle"),
+    "strang-reversed": ("A/2 E/2 D E/2 A/2", "Strang, with advection outside"),
+    "strang-exact": ("S/2 A S/2", "Strang with the exact local solution, advection in the middle"),
+    "strang-exact-reversed": ("A/2 S A/2", "Strang with the exact local solution, advection outside"),
+    "exact-local": ("SA", "The exact local solution, then advection"),
+    "camx": ("EADW", "The order of CAMx"),
+    "emep": ("AEDW", "The order of the EMEP model"),
+    "geos-chem": ("AEDW", "The order of GEOS-Chem; with no vertical mixing it equals EMEP's"),
+    "cmaq": ("EDA", "The order of CMAQ, with wet removal taken beside dry"),
+    "lotos-euros": ("DWEA,AEWD", "The order of LOTOS-EUROS, reversed on every other step"),
+}
+_NUMBER = r"\d+/\d+|\d*\.?\d+"
+_TOKEN = re.compile(rf"([{''.join(OPERATORS)}])(?:/(\d+)|[*:]?({_NUMBER})|\(({_NUMBER})\))?[ >-]*")
+_MOST_OPERATORS = 200
+
+
+class Operator(NamedTuple):
+    """A process and the fraction of the time step for which it acts."""
+
+    letter: str
+    fraction: float = 1.0
+
+    def __str__(self) -> str:
+        parts = 1 / self.fraction
+        if abs(parts - round(parts)) < 1e-12 and parts >= 1:
+            return self.letter if round(parts) == 1 else f"{self.letter}/{round(parts)}"
+        return f"{self.letter}*{self.fraction:.12g}"
+
+
+Steps = tuple[tuple[Operator, ...], ...]
+
+
+@dataclass(frozen=True)
+class Splitting:
+    name: str
+    steps: Steps
+    summary: str = ""
+
+    def __post_init__(self) -> None:
+        for step in self.steps:
+            if "M" in "".join(operator.letter for operator in step).partition("A")[0]:
+                raise InputError(f"splitting '{self.name}': M needs an A before it in the same step")
+
+    @cached_property
+    def letters(self) -> frozenset[str]:
+        return frozenset(operator.letter for step in self.steps for operator in step)
+
+    @property
+    def uses_formula(self) -> bool:
+        return bool(self.letters & set("DWM"))
+
+    @cached_property
+    def advections(self) -> tuple[tuple[float, ...], ...]:
+        """The fractions of A in each step, over the shortest cycle. Splittings that agree in this can share a batch."""
+        pattern = tuple(tuple(operator.fraction for operator in step if operator.letter == "A") for step in self.steps)
+        return pattern[:1] if len(set(pattern)) == 1 else pattern
+
+    def shares(self) -> dict[str, float]:
+        """For how much of the time each process acts. A consistent splitting gives 1 for all."""
+        totals: Counter[str] = Counter()
+        for letter, fraction in (operator for step in self.steps for operator in step):
+            totals[letter] += fraction / len(self.steps)  # type: ignore[assignment]
+        dry = totals["D"] + totals["M"]
+        return {
+            "advection": totals["A"],
+            "emission": totals["E"] + totals["S"],
+            "dry deposition": dry + totals["S"],
+            "wet deposition": (totals["W"] if "W" in self.letters else dry) + totals["S"],
+        }
+
+    def inconsistency(self) -> str:
+        """Which processes do not act for exactly one step per step; empty if all do."""
+        wrong = {process: share for process, share in self.shares().items() if abs(share - 1) > 1e-9}
+        return ", ".join(f"{process} acts for {share:.6g} steps per step" for process, share in wrong.items())
+
+
+UNSPLIT = Splitting("unsplit", ((Operator("A"),),), "A whole step that does all three processes")
+
+
+def sequence(steps: Steps) -> str:
+    """The steps as a user would type them."""
+    gap = "" if all(operator.fraction == 1 for step in steps for operator in step) else " "
+    return ",".join(gap.join(map(str, step)) for step in steps)
+
+
+def parse_splitting(text: str) -> Splitting:
+    """A preset, or a typed sequence in which a comma starts the next step.
+
+    >>> parse_splitting("e0.5 a e/2 d").name
+    'E/2 A E/2 D'
+    """
+    name = text.strip().lower().replace("_", "-")
+    if name in PRESETS:
+        return Splitting(name, _steps(PRESETS[name][0]), PRESETS[name][1])
+    if _TOKEN.sub("", re.sub(r"\s*[,;]\s*", "", name.upper())) or not name:
+        raise InputError(
+            f"{unknown('splitting', text, PRESETS)}; or type a sequence of the letters {', '.join(OPERATORS)}, "
+            "such as EAD,DAE or 'E/2 A D E/2'"
+        )
+    steps = _steps(name.upper())
+    return Splitting(sequence(steps), steps)
+
+
+def _steps(text: str) -> Steps:
+    if len(_TOKEN.findall(text)) > _MOST_OPERATORS:
+        raise InputError(f"a splitting may have at most {_MOST_OPERATORS} operators")
+    steps = tuple(tuple(map(_operator, _TOKEN.finditer(step))) for step in re.split("[,;]", text))
+    if not all(steps):
+        raise InputError(f"splitting '{text}': a step is empty. A comma starts the next step; decimals take a point")
+    return steps
+
+
+def _operator(token: re.Match[str]) -> Operator:
+    letter, parts, plain, bracketed = token.groups()
+    try:
+        fraction = float(Fraction(1, int(parts)) if parts else Fraction(plain or bracketed or 1))
+    except (ZeroDivisionError, OverflowError, ValueError):
+        fraction = 0
+    if not 0 < fraction <= _MOST_OPERATORS:
+        raise InputError(f"splitting operator '{token[0].strip()}': the fraction of the step must be above 0")
+    return Operator(letter, fraction)

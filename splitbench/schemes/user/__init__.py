@@ -1,0 +1,1 @@
+"""Adapters for users' own schemes, splittings and deposition formulas."""

@@ -1,0 +1,82 @@
+"""What a user says of a scheme: by decorator, in a source comment, or after its name."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from splitbench.errors import InputError, unknown
+from splitbench.schemes.claims import CLAIMS, Claims
+from splitbench.schemes.scheme import Precision
+
+Target = TypeVar("Target")
+
+MAX_HALO = 1000
+_ATTRIBUTE = "__splitbench__"
+_FLAGS = ("face-winds", "whole-step", "by-reference", "diffuses-in-calm")
+_PRECISIONS = {"single": "single", "float32": "single", "double": "double", "float64": "double"}
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """None means not said."""
+
+    name: str | None = None
+    halo: int | None = None
+    precision: Precision | None = None
+    face_winds: bool | None = None
+    whole_step: bool | None = None
+    by_reference: bool | None = None
+    diffuses_in_calm: bool | None = None
+    claims: Claims = Claims()  # noqa: RUF009
+
+    def adding(self, options: Iterable[str]) -> "Declaration":
+        """With options such as `halo=3`, `precision=single`, `face-winds` or any claim."""
+        result = self
+        for option in options:
+            key, equals, value = (part.strip() for part in option.lower().replace("_", "-").partition("="))
+            change: dict[str, Any]
+            if key in CLAIMS:
+                change = {"claims": result.claims.adding([option])}
+            elif key in _FLAGS:
+                if equals and value not in ("true", "false"):
+                    raise InputError(f"the option '{key}' is true or false, not '{value}'")
+                change = {key.replace("-", "_"): value != "false"}
+            elif key == "halo":
+                if not (value.isdecimal() and len(value) < 9 and 1 <= int(value) <= MAX_HALO):
+                    raise InputError(f"the halo must be a whole number from 1 to {MAX_HALO}, not '{value}'")
+                change = {"halo": int(value)}
+            elif key == "precision":
+                if value not in _PRECISIONS:
+                    raise InputError(unknown("precision", value, ("single", "double")))
+                change = {"precision": _PRECISIONS[value]}
+            else:
+                raise InputError(unknown("scheme option", key, ("halo", "precision", *_FLAGS, *CLAIMS)))
+            result = replace(result, **change)
+        return result
+
+
+def declaration_of(target: object) -> Declaration:
+    found: Declaration = getattr(target, _ATTRIBUTE, Declaration())
+    return found
+
+
+def scheme(target: Any = None, /, *, name: str | None = None, claims: str | Iterable[str] = (), **options: Any) -> Any:
+    """Declare what a scheme needs and promises. The function or class itself is returned unchanged.
+
+    Options are `halo`, `precision` ("single" or "double"), `face_winds`, `whole_step` and `diffuses_in_calm`.
+    Claims are a list, or the keywords `positive`, `monotone`, `scale_free`, `order` and `max_courant`.
+
+    >>> @scheme(halo=1, claims=["positive", "order=1"])
+    ... def step(c, courant): ...
+    """
+    words = claims.replace(",", " ").split() if isinstance(claims, str) else list(claims)
+    said = {key: value for key, value in options.items() if value is not None and value is not False}
+    words += [key if value is True else f"{key}={value}" for key, value in said.items()]
+    declaration = Declaration(name=name).adding(words)
+
+    def declare(target: Target) -> Target:
+        setattr(target, _ATTRIBUTE, declaration)
+        return target
+
+    decorator: Callable[[Any], Any] = declare
+    return decorator if target is None else declare(target)

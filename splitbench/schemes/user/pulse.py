@@ -1,0 +1,35 @@
+"""Where a run is, in memory that a watching process can still read after users' code has crashed or hung."""
+
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from splitbench.errors import SchemeError
+
+CALLS, INSIDE, STEP, CELLS, COURANT = range(5)
+BYTES = 5 * 8
+
+# The process that runs users' code swaps this for a view of shared memory.
+slots: Any = memoryview(bytearray(BYTES)).cast("d")
+
+
+def call(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call users' code. Whatever it raises becomes a SchemeError that names the line."""
+    slots[CALLS] += 1
+    slots[INSIDE] = 1
+    try:
+        return function(*arguments)
+    except SchemeError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise SchemeError(f"raised {describe(error)}") from error
+    finally:
+        slots[INSIDE] = 0
+
+
+def describe(error: BaseException) -> str:
+    """The error and the last line of users' code on its way."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    own = [frame for frame in frames if "site-packages" not in frame.filename and not frame.filename.startswith("<")]
+    place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in (own or frames)[-1:])
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}{place}"
