@@ -38,7 +38,8 @@ def recommended(
     slope, curvature = (np.where(stagnant, 0.0, moment) for moment in moments[1:])
     bend, edge = steady_shape(removal + divergence, speed)
     downwind_slope = np.sign(wind) * slope
-    parabola = curvature + (5 / 3) * bend * downwind_slope
+    # Without the cap, a front that has just entered would already leak from the far face.
+    parabola = np.minimum(curvature + (5 / 3) * bend * downwind_slope, 3 * mean + downwind_slope)
     drain = divergence * mean + downwind_slope * (2 * speed + (removal + divergence) * bend / 3)
 
     # 3. The air that leaves at each Gauss time.
