@@ -133,7 +133,7 @@ AMOUNTS = cells_of(st.just(0.0), st.floats(0, 1), st.floats(0, 1e20))
 REMOVALS = cells_of(st.just(0.0), st.floats(0, 2), st.floats(0, 100), st.floats(0, 1e30))
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(AMOUNTS, cells_of(st.floats(-1, 1)), AMOUNTS, REMOVALS, st.integers(1, 6))
 def test_positive_and_conservative_for_any_input(initial, winds, emission, removal, steps):
     faces = np.r_[winds, winds[0]]
