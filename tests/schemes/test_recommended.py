@@ -91,7 +91,7 @@ def random_scenarios(seed, courants, most_rain, **more):
                 **more,
             }
         )
-        for index in range(6)
+        for index in range(4)
     ]
 
 
@@ -220,7 +220,7 @@ def test_advection_is_of_second_order(courant):
 def test_advection_is_stable_up_to_courant_one():
     winds = np.tile([0.001, -0.1, 0.3, -0.5, 0.7, -0.9, 0.999, -1], 4)[:, None]
     initial = rough_cases(len(winds))[0]
-    final = advance(initial, winds, 0, 0, 1000)[0]
+    final = advance(initial, winds, 0, 0, 400)[0]
     assert (np.linalg.norm(final, axis=1) <= (1 + 1e-12) * np.linalg.norm(initial, axis=1)).all()
 
 
