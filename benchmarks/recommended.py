@@ -15,10 +15,10 @@ from timing import best_seconds, machine, print_table
 
 import splitbench
 from splitbench.arrays import Array
-from splitbench.harness.runner import run_batch
 from splitbench.harness.selection import Selection
-from splitbench.scenarios.scenario import Scenario
-from splitbench.scenarios.settings import build_scenario
+from splitbench.harness.transport.runner import run_batch
+from splitbench.scenarios.transport.scenario import Scenario
+from splitbench.scenarios.transport.settings import build_scenario
 
 HELD_OUT_SEED = 730_519
 MODELS = ["recommended", "E5c"]

@@ -5,17 +5,56 @@ command line start quickly.
 """
 
 import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from splitbench.errors import InputError as InputError
+    from splitbench.errors import SchemeError as SchemeError
+    from splitbench.errors import SplitbenchWarning as SplitbenchWarning
+    from splitbench.harness.advect import advect as advect
+    from splitbench.harness.checks.command import check as check
+    from splitbench.harness.converge import converge as converge
+    from splitbench.harness.exact import exact as exact
+    from splitbench.harness.gates.command import gate as gate
+    from splitbench.harness.gates.starter import init as init
+    from splitbench.harness.sweeps.command import sweep as sweep
+    from splitbench.harness.table import table as table
+    from splitbench.harness.transport.explain import explain as explain
+    from splitbench.harness.transport.profile import profile as profile
+    from splitbench.harness.transport.score import score as score
+    from splitbench.reports.arranging import summarise as summarise
+    from splitbench.reports.output import render as render
+    from splitbench.reports.output import save as save
+    from splitbench.reports.stored import load as load
+    from splitbench.scenarios.loading import scenario as scenario
+    from splitbench.schemes.user.declaration import scheme as scheme
+    from splitbench.studies.comparison import catalogue as catalogue
+    from splitbench.studies.comparison import reproduce as reproduce
 
 _HOMES = {
     "InputError": "errors",
     "SchemeError": "errors",
     "SplitbenchWarning": "errors",
     "advect": "harness.advect",
+    "catalogue": "studies.comparison",
+    "check": "harness.checks.command",
+    "converge": "harness.converge",
     "exact": "harness.exact",
-    "profile": "harness.table",
+    "explain": "harness.transport.explain",
+    "gate": "harness.gates.command",
+    "init": "harness.gates.starter",
+    "load": "reports.stored",
+    "profile": "harness.transport.profile",
+    "render": "reports.output",
+    "reproduce": "studies.comparison",
+    "save": "reports.output",
+    "scenario": "scenarios.loading",
     "scheme": "schemes.user.declaration",
+    "score": "harness.transport.score",
+    "summarise": "reports.arranging",
+    "sweep": "harness.sweeps.command",
     "table": "harness.table",
 }
 __all__ = sorted(_HOMES)

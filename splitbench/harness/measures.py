@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.scenarios.scenario import Scenario
+from splitbench.scenarios.transport.scenario import Scenario
 
 AREAS = ("whole", "emission")
 DEFAULT_THRESHOLD = 0.01  # of the largest exact value
@@ -26,7 +26,10 @@ def why_empty(area: str, exact: Array, scenario: Scenario) -> str:
         return f"the area '{area}' is empty: the exact {quantity} is 0 in every cell.{hint}"
     if area == "emission":
         return f"the area 'emission' is empty: no cell has both emission and {quantity}"
-    return f"the area 'whole' is empty: the threshold {scenario.threshold:g} is above the largest exact {quantity}, {exact.max():.4g}"
+    return (
+        f"the area 'whole' is empty: the threshold {scenario.threshold:g} is above "
+        f"the largest exact {quantity}, {exact.max():.4g}"
+    )
 
 
 def cell_errors(computed: Array, exact: Array) -> Array:
@@ -50,7 +53,7 @@ def area_errors(computed: Array, exact: Array, scored: Array) -> dict[str, Array
 
 
 def norms(computed: Array, exact: Array, periodic: bool) -> dict[str, Array]:
-    """Norms of the error over all cells, relative to those of the exact field; and what is left of peak and variation."""
+    """Norms of the error over all cells, and the peak and total variation, all relative to the exact field's."""
     with np.errstate(all="ignore"):
         peak = np.abs(exact).max(axis=1, keepdims=True)
         computed, exact = computed / peak, exact / peak  # so that squares of trace amounts do not underflow

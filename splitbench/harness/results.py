@@ -1,30 +1,69 @@
 """Every command's result is a tidy DataFrame that knows its kind and where it came from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from splitbench import __version__
-from splitbench.scenarios.scenario import Scenario
+from splitbench.harness.family import Row, Run
+from splitbench.scenarios.problem import Problem
 
+PASS, FAIL = "pass", "fail"  # of a check or a gate
+OK, FAILED = "ok", "failed"  # of a run
+FLAGS = {
+    FAILED: "the user's code gave no result",
+    "blow-up": "the field grew without bound",
+    "not-steady": "the field was still changing at the end",
+    "mass-error": "the mass budget does not close",
+    "negative": "a concentration went below zero",
+}
+BUDGET = ("emitted", "inflow", "stored", "deposited", "outflow")
+TABLE_COLUMNS = (
+    *("scenario", "courant", "scheme", "splitting", "deposition", "model", "area", "rr_percent"),
+    *("max_rr_percent", "worst_cell", "bias_percent", "cells_scored", "quantity", "status", "fidelity"),
+    *("l1", "l2", "linf", "peak_ratio", "tv_ratio", "steps", "lowest", *BUDGET, "budget_error", "message"),
+)
 # Counts stay whole numbers even where a failed run leaves them empty.
 _COUNTS = ("cell", "worst_cell", "cells_scored", "steps", "cells")
 
 
 def result(
-    kind: str, rows: Any, columns: Sequence[str] | None = None, scenarios: Iterable[Scenario] = (), **settings: Any
+    kind: str, rows: Any, columns: Sequence[str] | None = None, scenarios: Iterable[Problem] = (), **settings: Any
 ) -> pd.DataFrame:
-    frame = pd.DataFrame(rows, columns=columns)
+    frame = pd.DataFrame(rows, columns=None if columns is None else list(columns))
     for name in _COUNTS:
         if name in frame and frame[name].dtype.kind == "f":
             frame[name] = frame[name].astype("Int64")
-    described = {scenario.name: describe(scenario) for scenario in scenarios}
+    described = {
+        each.name: {
+            **each.outline(),
+            **{key: getattr(each, key) for key in ("family", "fidelity", "description", "digest")},
+        }
+        for each in scenarios
+    }
     frame.attrs = {"kind": kind, "version": __version__, "settings": settings, "scenarios": described}
     return frame
 
 
-def describe(scenario: Scenario) -> Mapping[str, Any]:
-    plain = ("cells", "dx", "dt", "steps", "average", "threshold", "transient", "fidelity", "description", "digest")
-    units = {name: unit for name in ("length_unit", "concentration_unit") if (unit := getattr(scenario, name))}
-    return {**{name: getattr(scenario, name) for name in plain}, **units}
+def identity(run: Run) -> Row:
+    """The columns that say which run a row is of."""
+    scenario = run.case.scenario
+    labels = {"quantity": scenario.quantity, "fidelity": scenario.fidelity}
+    return {"scenario": scenario.name, "courant": run.case.courant, **run.model.columns(), **labels}
+
+
+def failed_rows(run: Run, areas: Iterable[str], cause: object) -> list[Row]:
+    failed = {**identity(run), "rr_percent": float("nan"), "status": FAILED, "message": str(cause)}
+    return [{**failed, "area": area} for area in areas]
+
+
+def scenarios_of(runs: Iterable[Run]) -> list[Problem]:
+    return list({run.case.scenario.name: run.case.scenario for run in runs}.values())
+
+
+def has_failed(frame: pd.DataFrame) -> bool:
+    """Whether a check, a gate or a figure failed, or users' code gave no result: the exit code 1."""
+    if frame.attrs.get("settings", {}).get("failures"):
+        return True
+    return "status" in frame and bool(frame["status"].isin([FAIL, FAILED, "missed"]).any())

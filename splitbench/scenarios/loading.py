@@ -1,47 +1,88 @@
-"""Find a scenario by its name or file."""
+"""Find a scenario or a suite of any family by its name or file."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from splitbench.errors import InputError, unknown
-from splitbench.scenarios.scenario import Scenario
-from splitbench.scenarios.settings import build_scenario
-from splitbench.scenarios.suites import SUITES, suite
-from splitbench.scenarios.values import SettingError, count, text
+from splitbench.families import FAMILIES, TRANSPORT, family_module
+from splitbench.scenarios.problem import Problem
+from splitbench.scenarios.values import SettingError, choice, count
 
-ScenarioLike = str | os.PathLike[str] | Scenario
 FORMAT_VERSION = 1
 
 
-def load_scenario(source: ScenarioLike, folder: Path = Path()) -> Scenario:
-    """A built-in scenario, or the one in a file. Relative paths start from `folder`."""
-    if isinstance(source, Scenario):
+def scenario(source: Any = None, /, **settings: Any) -> Problem:
+    """A built-in scenario by name, the one in a file, or a new one from the keys of a scenario file.
+
+    >>> scenario(name="valley", emission=[0, 100, 20, 0], dry=0.075, courant=0.5).cells
+    4
+    """
+    if source is not None and settings:
+        raise InputError("give a scenario's name or file, or its settings, but not both")
+    return _built(settings, Path()) if source is None else load_scenario(source)
+
+
+def suites() -> Iterator[tuple[str, Callable[[], Sequence[Problem]]]]:
+    """Each name with the function that makes the suite. A family is imported only when the search gets to it."""
+    for family in FAMILIES:
+        yield from family_module("scenarios", family).SUITES.items()
+
+
+@cache
+def load_suite(name: str) -> tuple[Problem, ...]:
+    """`all` is every suite of 1-D transport."""
+    plain = name.strip().lower().replace("_", "-")
+    if plain == "all":
+        return tuple(each for own in family_module("scenarios", TRANSPORT).SUITES for each in load_suite(own))
+    for known, make in suites():
+        if known == plain:
+            return tuple(make()) if name == plain else load_suite(plain)
+    raise InputError(unknown("suite", name, [*dict(suites()), "all"]))
+
+
+def built_in_scenarios() -> Iterator[Problem]:
+    return (each for name, _ in suites() for each in load_suite(name))
+
+
+def load_scenario(source: Any, folder: Path = Path()) -> Problem:
+    """Relative paths start from `folder`."""
+    if isinstance(source, Mapping):
+        return _built(dict(source), folder)
+    if isinstance(source, Problem):
         return source
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a scenario is a name, a file or a Scenario, not {source!r}")
+        raise InputError(f"a scenario is a name, a file or the result of splitbench.scenario(), not {source!r}")
     name = os.fspath(source)
-    for scenario in (scenario for each in SUITES for scenario in suite(each)):
-        if scenario.name == name.lower():
-            return scenario
     path = folder / Path(name).expanduser()
-    if not (path.suffix or len(Path(name).parts) > 1 or os.path.isfile(path)):  # noqa: PTH113
-        hint = f". '{name}' is a suite: select it with --suite" if name in SUITES else ""
-        raise InputError(unknown("scenario", name, [scenario.name for scenario in suite("all")]) + hint)
-    return _from_toml(path) if path.suffix.lower() == ".toml" else _from_table(path)
+    if not path.suffix and len(Path(name).parts) <= 1:
+        if found := next((each for each in built_in_scenarios() if each.name == name.lower()), None):
+            return found
+        if not os.path.isfile(path):  # noqa: PTH113
+            hint = f". '{name}' is a suite: select it with --suite" if name in dict(suites()) else ""
+            raise InputError(unknown("scenario", name, [each.name for each in built_in_scenarios()]) + hint)
+    if path.suffix.lower() != ".toml":
+        return _from_table(path)
+    from splitbench.scenarios.readers import read_toml
+
+    settings = {"name": path.stem, **read_toml(path)}
+    with located(path):
+        take_format_version(settings, FORMAT_VERSION)
+        return _built(settings, path.parent)
 
 
 @contextmanager
-def located(path: Path, occurrence: int | None = None) -> Iterator[None]:
+def located(path: Path) -> Iterator[None]:
     """Give a bad setting the file and line on which it stands."""
-    from splitbench.scenarios.readers import key_line
-
     try:
         yield
     except SettingError as error:
-        line = key_line(path, error.key, error.occurrence if occurrence is None else occurrence)
+        from splitbench.scenarios.readers import key_line
+
+        line = key_line(path, error.key, error.occurrence)
         raise InputError(f"{path}, line {line}, key {error}" if line else f"{path}, key {error}") from None
 
 
@@ -51,24 +92,14 @@ def take_format_version(settings: dict[str, Any], newest: int) -> None:
         raise SettingError("format_version", f"this splitbench reads up to version {newest}. Upgrade it")
 
 
-def _from_table(path: Path) -> Scenario:
-    from splitbench.scenarios.readers import read_cells
+def _built(settings: dict[str, Any], folder: Path) -> Problem:
+    family = choice("family", settings.pop("family", TRANSPORT), FAMILIES)
+    problem: Problem = family_module("scenarios", family).build(settings, folder)
+    return problem
 
+
+def _from_table(path: Path) -> Problem:
     try:
-        return build_scenario({"name": path.stem, **read_cells(path)})
+        return _built({"name": path.stem or "scenario", "table": path}, Path())
     except SettingError as error:
         raise InputError(f"{path}, column {error}") from None
-
-
-def _from_toml(path: Path) -> Scenario:
-    from splitbench.scenarios.readers import read_cells, read_toml
-
-    settings = {"name": path.stem, **read_toml(path)}
-    with located(path):
-        take_format_version(settings, FORMAT_VERSION)
-        if "table" in settings:
-            for key, values in read_cells(path.parent / text("table", settings.pop("table"))).items():
-                if key in settings and values.any():
-                    raise SettingError(key, "is given both here and in the table: keep one of the two")
-                settings.setdefault(key, values)
-        return build_scenario(settings)

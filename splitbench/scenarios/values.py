@@ -1,13 +1,14 @@
 """Turn what a user wrote for a key into numbers, or say why it cannot be used."""
 
 import math
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.errors import InputError
+from splitbench.errors import InputError, unknown
 from splitbench.limits import MAX_CELLS
 
 _LARGEST_VALUE = 1e100  # leaves room for squares and sums
@@ -22,6 +23,29 @@ class SettingError(InputError):
 
     def __str__(self) -> str:
         return f"'{self.key}': {self.cause}"
+
+
+def refuse_unknown_keys(settings: Mapping[str, Any], known: Iterable[str]) -> None:
+    for key in settings:
+        if key not in known:
+            raise SettingError(key, unknown("key", key, known))
+
+
+def refuse_together(given: Mapping[str, Any], first: str, *others: str) -> None:
+    for other in others:
+        if first in given and other in given:
+            raise SettingError(other, f"cannot be given together with '{first}': keep one of the two")
+
+
+def choice(kind: str, value: Any, known: Iterable[str]) -> str:
+    name = str(value).strip().lower()
+    if name not in known:
+        raise SettingError(kind, unknown(kind, str(value), known))
+    return name
+
+
+def choices(kind: str, values: Any, known: Iterable[str], default: str) -> list[str]:
+    return list(dict.fromkeys(choice(kind, value, known) for value in listed(values) or [default]))
 
 
 def number(key: str, value: Any, *, least: float = -math.inf, positive: bool = False) -> float:

@@ -15,6 +15,7 @@ class Deposition:
     fraction: Callable[[Array, Array], Array]
     summary: str = ""
     precision: Precision = "double"
+    digest: str = ""
     trusted: bool = True
 
 

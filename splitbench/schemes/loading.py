@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from splitbench.errors import InputError, unknown
+from splitbench.scenarios.problem import digest_of
 from splitbench.schemes.deposition import DEPOSITIONS, INCLUDED, Deposition
 from splitbench.schemes.model import PAPER_MODELS, Model
 from splitbench.schemes.registry import built_in, canonical, scheme_names
@@ -31,6 +32,12 @@ class Reference(NamedTuple):
     def __str__(self) -> str:
         return f"{self.location}:{self.symbol}"
 
+    def path(self, folder: Path) -> Path:
+        return folder / Path(self.location).expanduser()
+
+    def digest(self, folder: Path) -> str:
+        return digest_of([self.options, self.path(folder).is_file() and self.path(folder).read_bytes()])
+
 
 def load_scheme(source: Any, folder: Path = Path()) -> Scheme:
     """A registry name, `file:symbol`, `package.module:name`, or a function or class itself."""
@@ -42,7 +49,7 @@ def load_scheme(source: Any, folder: Path = Path()) -> Scheme:
     if canonical(text) in scheme_names():
         return built_in(text)
     if reference := _reference(text, "step"):
-        return _referenced_scheme(reference, folder)
+        return replace(_referenced_scheme(reference, folder), digest=reference.digest(folder))
     if text not in plugins():
         raise InputError(
             f"{unknown('scheme', text, [*scheme_names(), *plugins()])}; or name your own as file.py:function"
@@ -56,7 +63,7 @@ def load_splitting(source: Any, folder: Path = Path()) -> Splitting:
     if isinstance(source, Splitting):
         return source
     if isinstance(source, str | int):
-        reference = _reference(str(source), "split") if re.search(r"\.py|:[A-Za-z_]", str(source)) else None
+        reference = _reference(str(source), "split")
         if not reference:
             return parse_splitting(str(source))
         function, name = _imported(reference, folder), str(reference)
@@ -83,12 +90,20 @@ def load_deposition(source: Any, folder: Path = Path()) -> Deposition:
         return Deposition(name, python_formula(_callable(source, "deposition formula"), name), trusted=False)
     if not (reference := _reference(source, "fraction")):
         raise InputError(f"{unknown('deposition', source, DEPOSITIONS)}; or name your own as file.py:function")
-    name, path = str(reference), folder / Path(reference.location).expanduser()
+    name, path = str(reference), reference.path(folder)
     if not native.is_native(path):
-        return Deposition(name, python_formula(_imported(reference, folder), name), trusted=False)
+        return Deposition(
+            name, python_formula(_imported(reference, folder), name), digest=reference.digest(folder), trusted=False
+        )
     said = Declaration().adding(reference.options)
     routine = native.load_formula(path, reference.symbol, precision=said.precision, by_reference=said.by_reference)
-    return Deposition(name, Formula(routine, takes_arrays=True), precision=routine.precision, trusted=False)
+    return Deposition(
+        name,
+        Formula(routine, takes_arrays=True),
+        precision=routine.precision,
+        digest=reference.digest(folder),
+        trusted=False,
+    )
 
 
 def load_model(source: Any, folder: Path = Path()) -> Model:
@@ -106,6 +121,10 @@ def load_model(source: Any, folder: Path = Path()) -> Model:
             f"'{source}' is not a whole model. Write it as {scheme.name}+5+classic, or select it as a scheme"
         )
     return Model.of(scheme, splitting, load_deposition(parts[2], folder) if len(parts) > 2 else INCLUDED)
+
+
+def names_code(text: str) -> bool:
+    return _reference(text, "") is not None
 
 
 @cache
@@ -143,7 +162,7 @@ def _referenced_scheme(reference: Reference, folder: Path) -> Scheme:
     from splitbench.schemes.user.adapter import adapt
     from splitbench.schemes.user.declaration import Declaration
 
-    path = folder / Path(reference.location).expanduser()
+    path = reference.path(folder)
     if not native.is_native(path):
         return _python_scheme(_imported(reference, folder), str(reference), reference.options)
     comments = native.directives(path)

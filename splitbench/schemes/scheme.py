@@ -92,6 +92,7 @@ class Scheme(ABC):
     stable: bool = True
     diffuses_in_calm: bool = False
     precision: Precision = "double"
+    digest: str = ""  # of a user's source, so that results of an earlier version are not taken for its own
     trusted: bool = True  # users' code is not, and runs in a process of its own
 
     @abstractmethod

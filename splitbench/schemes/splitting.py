@@ -35,7 +35,7 @@ PRESETS = {
     "lotos-euros": ("DWEA,AEWD", "The order of LOTOS-EUROS, reversed on every other step"),
 }
 _NUMBER = r"\d+/\d+|\d*\.?\d+"
-_TOKEN = re.compile(rf"([{''.join(OPERATORS)}])(?:/(\d+)|[*:]?({_NUMBER})|\(({_NUMBER})\))?[ >-]*")
+_TOKEN = re.compile(rf"([{''.join(OPERATORS)}])(?:/(\d+)|\*?({_NUMBER})|\(({_NUMBER})\))?[ >-]*")
 _MOST_OPERATORS = 200
 
 

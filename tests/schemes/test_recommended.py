@@ -13,7 +13,7 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
 import splitbench
-from splitbench.scenarios.settings import build_scenario
+from splitbench.scenarios.transport.settings import build_scenario
 from splitbench.schemes.advection.recommended import recommended
 from splitbench.schemes.padding import PaddedField
 from splitbench.schemes.scheme import Rates

@@ -1,6 +1,5 @@
 """A model's output, as a table or NetCDF."""
 
-import re
 from collections import defaultdict
 from unicodedata import normalize
 
@@ -9,9 +8,6 @@ from splitbench.scenarios.readers.netcdf import is_netcdf, parse_netcdf
 from splitbench.scenarios.readers.rows import parse_table
 from splitbench.scenarios.readers.table import Table
 from splitbench.scenarios.readers.text import FilePath, quoted, read_bytes
-
-# Our exports put an apostrophe before a name that a spreadsheet would take for a formula.
-_SPREADSHEET_GUARD = re.compile(r"^'(?=[=+\-@])")
 
 
 def read_output(path: FilePath) -> list[ModelOutput]:
@@ -42,7 +38,7 @@ def _case_name(scenario: str | None, courant: float | None) -> str:
 def _cases(table: Table) -> dict[tuple[str | None, float | None], list[int]]:
     scenarios: list[str | None] = [None] * len(table)
     if "scenario" in table:
-        scenarios = [_SPREADSHEET_GUARD.sub("", normalize("NFC", name)) for name in table.texts("scenario")]
+        scenarios = [unguarded(normalize("NFC", name)) for name in table.texts("scenario")]
         if "" in scenarios:
             raise table.error(scenarios.index(""), "scenario", "the name is missing. Write it on every row.")
     courants = table.numbers("courant").tolist() if "courant" in table else [None] * len(table)

@@ -24,11 +24,15 @@ def read_table(path: FilePath, columns: Mapping[str, Sequence[str]]) -> Table:
     return parse_table(read_bytes(path), str(path), Vocabulary(columns))
 
 
-def parse_table(data: bytes, source: str, vocabulary: Vocabulary) -> Table:
+def parse_table(data: bytes, source: str, vocabulary: Vocabulary, every_column: bool = False) -> Table:
+    """With `every_column`, those that the vocabulary does not know can be asked for by their own titles."""
     split = split_workbook if is_workbook(data) else split_text
     grid = split(data, source, vocabulary)
     units, rows = _units_and_data(grid)
     columns, others = _columns(grid, vocabulary, units)
+    if every_column:
+        titled = ((index, str(title)) for index, title in enumerate(grid.header.fields) if title != "")
+        columns = {title: Column(index, title, "") for index, title in titled}
     if not rows:
         raise InputError(f"{grid.place(grid.header.line)}: the header has no rows below it. Add one row per cell.")
     _refuse_totals(grid, rows[-1], columns)

@@ -1,5 +1,6 @@
 """Run users' code in another process, so that a crash or a hang costs one job and not the rest."""
 
+import faulthandler
 import mmap
 import os
 import pickle
@@ -12,7 +13,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any, NoReturn, TypeVar
 
@@ -91,7 +92,8 @@ def timeout_seconds() -> float:
     raise InputError(f"the timeout must be a number of seconds above 0, not '{text}'")
 
 
-def _failure(cause: str, slots: Any, hung: bool = False) -> Failure:
+def last_known(cause: str, slots: Any = None, hung: bool = False) -> Failure:
+    slots = pulse.slots if slots is None else slots
     return Failure(cause, int(slots[pulse.STEP]), int(slots[pulse.CELLS]), slots[pulse.COURANT], hung)
 
 
@@ -100,7 +102,7 @@ def _attempt(job: Callable[[], Result]) -> Result | Failure:
     try:
         return job()
     except SchemeError as error:
-        return _failure(str(error), pulse.slots)
+        return last_known(str(error))
 
 
 class _Worker:
@@ -138,7 +140,7 @@ class _Worker:
             elif time.monotonic() - since > self.timeout + _SECONDS_PER_CELL * self.slots[pulse.CELLS]:
                 self._end(kill=True)
                 cause = f"hung: one call took more than the timeout of {self.timeout:g} s. Look for an endless loop"
-                return _failure(cause, self.slots, hung=True)
+                return last_known(cause, self.slots, hung=True)
 
     def _fork(self, jobs: Sequence[Callable[[], Any]]) -> IO[bytes]:
         sys.stdout.flush()
@@ -181,9 +183,9 @@ class _Worker:
     def _crash(self) -> Failure:
         code = self._end(kill=False)
         if code >= 0:
-            return _failure(f"ended the process with exit code {code}: look for a stop or exit call", self.slots)
+            return last_known(f"ended the process with exit code {code}: look for a stop or exit call", self.slots)
         name = signal.Signals(-code).name
-        return _failure(f"crashed ({name}) with {_SIGNALS.get(name, 'a signal')}", self.slots)
+        return last_known(f"crashed ({name}) with {_SIGNALS.get(name, 'a signal')}", self.slots)
 
 
 def _shared_slots(path: str, mode: str) -> Any:
@@ -201,7 +203,11 @@ def serve_spawned() -> NoReturn:
 
 
 def _serve(jobs: Sequence[Callable[[], Any]], results: IO[bytes], slots: Any) -> NoReturn:
-    with _as_child():
+    try:
+        become_child()
+        faulthandler.disable()  # the parent reports a crash
+        os.dup2(2, 1)  # prints stay out of the results
+        sys.stdout = sys.stderr
         pulse.slots = slots
         for job in jobs:
             try:
@@ -211,23 +217,14 @@ def _serve(jobs: Sequence[Callable[[], Any]], results: IO[bytes], slots: Any) ->
             sys.stderr.flush()
             pickle.dump(result, results)
             results.flush()
-    raise AssertionError("the child never returns")
-
-
-@contextmanager
-def _as_child() -> Iterator[None]:
-    """Prints go to stderr, Ctrl-C is the parent's business, and a hung child does not outlive it."""
-    import faulthandler
-
-    try:
-        faulthandler.disable()
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        os.dup2(2, 1)
-        sys.stdout = sys.stderr
-        if sys.platform == "linux":
-            import ctypes
-
-            ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
-        yield
     finally:
         os._exit(0)
+
+
+def become_child() -> None:
+    """Ctrl-C is the parent's business, and a child that hangs or waits does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG

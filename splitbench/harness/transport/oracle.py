@@ -7,7 +7,7 @@ import numpy as np
 from splitbench.analytic.steady import steady_means
 from splitbench.arrays import Array
 from splitbench.errors import InputError
-from splitbench.scenarios.scenario import Case
+from splitbench.scenarios.transport.scenario import Case
 
 
 class Exact(NamedTuple):

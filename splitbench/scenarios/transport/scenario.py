@@ -1,16 +1,17 @@
 """A 1-D transport problem as immutable data, and one wind of it in grid units."""
 
-import hashlib
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.errors import InputError
+from splitbench.errors import InputError, unknown
+from splitbench.families import TRANSPORT
 from splitbench.limits import MAX_CELLS, MAX_STEPS
+from splitbench.scenarios.problem import digest_of
 
 QUANTITIES = ("deposition", "concentration")
 DEFAULT_COURANTS = (0.1, 0.5, 0.9)
@@ -45,6 +46,8 @@ class Scenario:
     for `steps` steps, or until a `shape` has gone round `revolutions` times. `wind_profile` is the wind at the faces
     as a fraction of the largest.
     """
+
+    family: ClassVar[str] = TRANSPORT
 
     name: str
     phases: tuple[Phase, ...] = field(repr=False)
@@ -81,16 +84,13 @@ class Scenario:
 
     @cached_property
     def digest(self) -> str:
-        """Changes with anything that changes a result at a given Courant number."""
         labels = ("name", "courants", "fidelity", "description", "length_unit", "concentration_unit", "phases")
         values = [getattr(self, item.name) for item in fields(self) if item.name not in labels]
-        digest = hashlib.sha256()
-        for value in (*values, *(part for phase in self.phases for part in phase)):
-            # Single precision, so that the last digit of another machine's sine changes nothing.
-            is_array = isinstance(value, np.ndarray)
-            digest.update(np.frexp(value)[0].astype("<f4").tobytes() if is_array else repr(value).encode())
-            digest.update(np.frexp(value)[1].astype("<i4").tobytes() if is_array else b";")
-        return digest.hexdigest()[:16]
+        return digest_of([*values, *(part for phase in self.phases for part in phase)])
+
+    def outline(self) -> dict[str, Any]:
+        names = ("cells", "dx", "dt", "steps", "average", "threshold", "transient", "length_unit", "concentration_unit")
+        return {name: getattr(self, name) for name in names}
 
     def cases(self, courants: tuple[float, ...] = ()) -> list["Case"]:
         return [Case(self, courant) for courant in courants or self.courants]
@@ -132,6 +132,8 @@ class Scenario:
 
     def scoring(self, quantity: str | None) -> "Scenario":
         """Judged by another quantity. The threshold was for the old one, so the default takes its place."""
+        if quantity not in (None, *QUANTITIES):
+            raise InputError(unknown("quantity", str(quantity), QUANTITIES))
         return self if quantity in (None, self.quantity) else replace(self, quantity=str(quantity), threshold=None)
 
 

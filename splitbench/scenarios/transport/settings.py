@@ -1,25 +1,50 @@
 """Build a Scenario from the keys that a user writes in TOML or passes in Python."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.errors import unknown
 from splitbench.limits import MAX_CELLS, MAX_PHASES, MAX_STEPS
-from splitbench.scenarios.scenario import DEFAULT_COURANTS, QUANTITIES, Phase, Scenario
-from splitbench.scenarios.values import SettingError, count, flag, is_list, number, numbers, per_cell, text
+from splitbench.scenarios.transport.scenario import DEFAULT_COURANTS, QUANTITIES, Phase, Scenario
+from splitbench.scenarios.values import (
+    SettingError,
+    choice,
+    count,
+    flag,
+    is_list,
+    number,
+    numbers,
+    per_cell,
+    refuse_together,
+    refuse_unknown_keys,
+    text,
+)
 
 _PER_CELL = ("emission", "dry", "wet", "initial")
 _WINDS = ("courant", "wind", "face_courant", "face_wind")
 _LABELS = ("description", "length_unit", "concentration_unit")
 _PHASE_KEYS = ("steps", "emission", "emission_factor", "dry", "wet", "wind_factor")
 KEYS = (
-    *("name", "cells", *_PER_CELL, "deposition", *_WINDS, "dx", "dt", "inflow", "periodic"),
+    *("name", "table", "cells", *_PER_CELL, "deposition", *_WINDS, "dx", "dt", "inflow", "periodic"),
     *("steps", "average", "threshold", "quantity", "transient", "phase", "shape", "revolutions", *_LABELS),
 )
+
+
+def build(settings: Mapping[str, Any], folder: Path) -> Scenario:
+    """As `build_scenario`, with the per-cell keys that the file named by `table` gives."""
+    merged = dict(settings)
+    if "table" in merged:
+        from splitbench.scenarios.readers import read_cells
+
+        for key, values in read_cells(folder / text("table", str(merged.pop("table")))).items():
+            if key in merged and values.any():
+                raise SettingError(key, "is given both here and in the table: keep one of the two")
+            merged.setdefault(key, values)
+    return build_scenario(merged)
 
 
 def build_scenario(settings: Mapping[str, Any]) -> Scenario:
@@ -27,7 +52,7 @@ def build_scenario(settings: Mapping[str, Any]) -> Scenario:
     refuse_unknown_keys(settings, KEYS)
     given = {key: value for key, value in settings.items() if value is not None}
     if "deposition" in given:
-        _refuse_together(given, "dry", "deposition")
+        refuse_together(given, "dry", "deposition")
         given["dry"] = given.pop("deposition")
     cells, sized_by = _cell_count(given)
     _require_a_problem(given)
@@ -43,7 +68,7 @@ def build_scenario(settings: Mapping[str, Any]) -> Scenario:
     if periodic and not transient:
         raise SettingError("periodic", "a periodic domain needs a time-dependent run: give 'steps'")
     if periodic:
-        _refuse_together(given, "periodic", "inflow")
+        refuse_together(given, "periodic", "inflow")
     elif "shape" in given:
         raise SettingError("periodic", "a shape needs a periodic domain")
     return Scenario(
@@ -62,27 +87,17 @@ def build_scenario(settings: Mapping[str, Any]) -> Scenario:
         steps=steps,
         average=_average(given, steps),
         threshold=number("threshold", given["threshold"], least=0) if "threshold" in given else None,
-        quantity=_quantity(given),
-        **{key: text(key, given[key]) for key in _LABELS if key in given},  # type: ignore[arg-type]
+        quantity=choice(
+            "quantity", given.get("quantity", "concentration" if "shape" in given else "deposition"), QUANTITIES
+        ),
+        **{key: text(key, given[key]) for key in _LABELS if key in given},
     )
-
-
-def refuse_unknown_keys(settings: Mapping[str, Any], known: Iterable[str]) -> None:
-    for key in settings:
-        if key not in known:
-            raise SettingError(key, unknown("key", key, known))
-
-
-def _refuse_together(given: Mapping[str, Any], first: str, *others: str) -> None:
-    for other in others:
-        if first in given and other in given:
-            raise SettingError(other, f"cannot be given together with '{first}': keep one of the two")
 
 
 def _require_a_problem(given: Mapping[str, Any]) -> None:
     if "shape" in given:
-        _refuse_together(given, "shape", *_PER_CELL, "phase")
-        _refuse_together(given, "steps", "revolutions")
+        refuse_together(given, "shape", *_PER_CELL, "phase")
+        refuse_together(given, "steps", "revolutions")
     elif "revolutions" in given:
         raise SettingError("revolutions", "needs a 'shape'")
     elif "dry" not in given:
@@ -141,7 +156,7 @@ def _winds(given: Mapping[str, Any], cells: int, dt_per_dx: float) -> tuple[tupl
     if not keys:
         return DEFAULT_COURANTS, None
     key = keys[0]
-    _refuse_together(given, key, *keys[1:])
+    refuse_together(given, key, *keys[1:])
     values = numbers(key, given[key])
     if "wind" in key:
         # 3 m/s × 600 s / 10 km is 0.18 to the user, not 0.17999999999999997.
@@ -178,10 +193,3 @@ def _average(given: Mapping[str, Any], steps: int | None) -> int | None:
     if steps is not None and average > steps:
         raise SettingError("average", f"{average} is more than the {steps} steps that are run")
     return average
-
-
-def _quantity(given: Mapping[str, Any]) -> str:
-    quantity = text("quantity", given.get("quantity", "concentration" if "shape" in given else "deposition")).lower()
-    if quantity not in QUANTITIES:
-        raise SettingError("quantity", unknown("quantity", quantity, QUANTITIES))
-    return quantity

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from splitbench.errors import InputError, unknown
-from splitbench.scenarios.paper import paper, placed
-from splitbench.scenarios.scenario import DEFAULT_COURANTS, Scenario
-from splitbench.scenarios.settings import build_scenario
+from splitbench.scenarios.transport.paper import paper, placed
+from splitbench.scenarios.transport.scenario import DEFAULT_COURANTS, Scenario
+from splitbench.scenarios.transport.settings import build_scenario
 
 _CELLS = 40
 
@@ -118,13 +116,3 @@ SUITES: dict[str, Callable[[], list[Scenario]]] = {
     "shapes": _shapes,
     "realistic": _realistic,
 }
-
-
-@cache
-def suite(name: str) -> tuple[Scenario, ...]:
-    plain = name.strip().lower().replace("_", "-")
-    if plain == "all":
-        return tuple(scenario for each in SUITES for scenario in suite(each))
-    if plain not in SUITES:
-        raise InputError(unknown("suite", name, [*SUITES, "all"]))
-    return tuple(SUITES[plain]())

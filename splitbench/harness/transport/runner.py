@@ -9,10 +9,12 @@ import numpy as np
 
 from splitbench.arrays import Array
 from splitbench.errors import InputError
-from splitbench.harness.batch import SAMPLES, Batch, Run
-from splitbench.harness.oracle import initial_field
+from splitbench.harness.family import Run
+from splitbench.harness.transport.batch import SAMPLES, Batch
+from splitbench.harness.transport.oracle import initial_field
 from splitbench.limits import MAX_CELL_STEPS, MAX_STEPS
-from splitbench.scenarios.scenario import Case
+from splitbench.scenarios.transport.scenario import Case
+from splitbench.schemes.model import Model
 from splitbench.schemes.padding import Field, PaddedField
 
 _SETTLED = 1e-9  # relative change between two windows at which a run has become steady
@@ -177,11 +179,11 @@ class _Recorder:
         )
 
 
-def common_cycle(run: Run) -> int:
+def common_cycle(model: Model) -> int:
     """A number of steps after which the splitting repeats. Most share the value 2, and so can share a batch."""
-    return math.lcm(2, len(run.model.splitting.steps))
+    return math.lcm(2, len(model.splitting.steps))
 
 
 def _whole_cycles(steps: int, runs: Sequence[Run]) -> int:
-    cycle = common_cycle(runs[0])
+    cycle = common_cycle(runs[0].model)
     return math.ceil(steps / cycle) * cycle

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from splitbench.harness.batch import Run
-from splitbench.harness.runner import Outcome, common_cycle, expected_steps, run_batch
+from splitbench.harness.family import Run
+from splitbench.harness.transport.runner import FieldMaker, Outcome, common_cycle, expected_steps, run_batch
 
 if TYPE_CHECKING:
     from splitbench.schemes.user.isolation import Failure
@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 _BATCH_VALUES = 2**14  # cases × cells: enough to hide Python's overhead, and small enough to stay in cache
 
 
-def execute(runs: Sequence[Run], job_size: float = 0) -> Iterator[tuple[list[Run], "Outcome | Failure"]]:
+def execute(
+    runs: Sequence[Run], job_size: float = 0, make_field: FieldMaker | None = None
+) -> Iterator[tuple[list[Run], "Outcome | Failure"]]:
     """Every run once, in no fixed order. `job_size` is the cells × steps per scheme, if these runs are only a part."""
     sizes: dict[str, float] = defaultdict(float)
     batches: dict[Hashable, list[Run]] = defaultdict(list)
@@ -23,25 +25,25 @@ def execute(runs: Sequence[Run], job_size: float = 0) -> Iterator[tuple[list[Run
         if run.model.trusted:
             batches[_batch_key(run)].append(run)
     for members in batches.values():
-        members.sort(key=lambda run: run.model.splitting.name)
+        members.sort(key=lambda run: (run.model.splitting.name, run.case.courant))  # one sign is faster than both
         size = max(1, _BATCH_VALUES // members[0].case.scenario.cells)
         for start in range(0, len(members), size):
             batch = members[start : start + size]
-            yield batch, run_batch(batch, max(job_size, sizes[batch[0].model.scheme.name]))
+            yield batch, run_batch(batch, max(job_size, sizes[batch[0].model.scheme.name]), make_field)
     if untrusted := [run for run in runs if not run.model.trusted]:
-        yield from _one_by_one(untrusted)
+        yield from _one_by_one(untrusted, make_field)
 
 
 def _batch_key(run: Run) -> Hashable:
     (model, case), scenario = run, run.case.scenario
     return (
-        *(model.scheme.name, model.splitting.advections, common_cycle(run)),
+        *(model.scheme.name, model.splitting.advections, common_cycle(model)),
         *(scenario.cells, scenario.periodic, scenario.transient, scenario.wind_profile is None),
         *(case.steps, case.average, tuple(stage.steps for stage in case.stages)),
     )
 
 
-def _one_by_one(runs: list[Run]) -> Iterator[tuple[list[Run], "Outcome | Failure"]]:
+def _one_by_one(runs: list[Run], make_field: FieldMaker | None) -> Iterator[tuple[list[Run], "Outcome | Failure"]]:
     """Alone, so that a failure has one case. After a hang, runs that would only wait for the same one are not tried."""
     from splitbench.schemes.user.isolation import Failure, isolated
 
@@ -50,7 +52,7 @@ def _one_by_one(runs: list[Run]) -> Iterator[tuple[list[Run], "Outcome | Failure
 
     while runs:
         pending, runs = runs, []
-        results = isolated([partial(run_batch, [run]) for run in pending])
+        results = isolated([partial(run_batch, [run], 0, make_field) for run in pending])
         for done, (run, result) in enumerate(zip(pending, results, strict=True), start=1):
             yield [run], result
             if isinstance(result, Failure) and result.hung:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.harness.operators import Ledger, local_action
-from splitbench.scenarios.scenario import Case
+from splitbench.harness.family import Run
+from splitbench.harness.transport.operators import Ledger, local_action
 from splitbench.schemes.model import Model
 from splitbench.schemes.padding import Field
 from splitbench.schemes.scheme import Rates, Wind
@@ -18,11 +18,6 @@ from splitbench.schemes.user import pulse
 
 SAMPLES = ("end", "emission", "advection", "deposition", "mean")
 _SAMPLED_AS = {"E": ("emission",), "A": ("advection",), "S": ("emission", "deposition")}
-
-
-class Run(NamedTuple):
-    model: Model
-    case: Case
 
 
 class _Action(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.scenarios.scenario import Scenario
-from splitbench.scenarios.settings import build_scenario
+from splitbench.scenarios.transport.scenario import Scenario
+from splitbench.scenarios.transport.settings import build_scenario
 
 _CELLS = 40
 

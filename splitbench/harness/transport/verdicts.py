@@ -1,43 +1,20 @@
 """Set the runs of a batch against their exact solutions, as rows of a result table."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.harness.batch import Run
+from splitbench.harness.family import Row, Run
 from splitbench.harness.measures import area_cells, area_errors, norms
-from splitbench.harness.oracle import Exact
-from splitbench.harness.runner import Outcome
-from splitbench.scenarios.scenario import Case
-
-Row = dict[str, Any]
-
-OK, FAILED = "ok", "failed"
-FLAGS = {
-    FAILED: "the user's code gave no result",
-    "blow-up": "the field grew without bound",
-    "not-steady": "the field was still changing at the end",
-    "mass-error": "the mass budget does not close",
-    "negative": "a concentration went below zero",
-}
-BUDGET = ("emitted", "inflow", "stored", "deposited", "outflow")
-COLUMNS = (
-    *("scenario", "courant", "scheme", "splitting", "deposition", "model", "area", "rr_percent"),
-    *("max_rr_percent", "worst_cell", "bias_percent", "cells_scored", "quantity", "status", "fidelity"),
-    *("l1", "l2", "linf", "peak_ratio", "tv_ratio", "steps", "lowest", *BUDGET, "budget_error", "message"),
-)
+from splitbench.harness.results import BUDGET, OK, identity
+from splitbench.harness.transport.oracle import Exact
+from splitbench.harness.transport.runner import Outcome
+from splitbench.scenarios.transport.scenario import Case
 
 _STEADY = 1e-3  # largest relative change between the last two windows
 _BLOW_UP = 100  # times the largest concentration that the problem can hold
 _ROUND_OFF = 100  # in units of the scheme's precision, for values; sums over a run get more
-
-
-def identity(run: Run) -> Row:
-    scenario = run.case.scenario
-    labels = {"quantity": scenario.quantity, "fidelity": scenario.fidelity}
-    return {"scenario": scenario.name, "courant": run.case.courant, **run.model.columns(), **labels}
 
 
 def scored_values(runs: Sequence[Run], deposition: Array, concentration: Array) -> Array:

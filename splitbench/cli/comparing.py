@@ -1,0 +1,88 @@
+"""Commands that compare models."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import splitbench
+from splitbench.cli.options import CASES, COMPARING, MODELS, Output, options, with_output
+
+
+@click.command()
+@options(*MODELS, *CASES, "area", "quantity", "sample", "cells", "timeout")
+@with_output(*COMPARING)
+def table(output: Output, cells: bool, area: tuple[str, ...], **selection: Any) -> int:
+    """RR % of models on scenarios; bare, the paper's table.
+
+    Every selection can be repeated. One that is left out takes the paper's values.
+
+    \b
+    splitbench table --scheme mc --scheme my.py:step --splitting strang --rank
+    splitbench table --scheme all --splitting all --rows scheme --columns splitting --best
+    splitbench table --scenario valley.xlsx --courant 0.4 -o valley.tex
+    """
+    reference = output.layout["reference"]
+    if cells:
+        return output.write(splitbench.profile(**selection))
+    return output.write(splitbench.table(area=area, also=None if output.layout["compare"] else reference, **selection))
+
+
+@click.command()
+@options(*MODELS, "scenario", "suite")
+@click.option("--courant", multiple=True, metavar="RANGE", help="Courant numbers: 0.5, or first:last:count[:log].")
+@click.option("--alpha-dt", multiple=True, metavar="RANGE", help="The largest αΔt, to which removal is scaled.")
+@click.option("--resolution", multiple=True, metavar="RANGE", help="Into how many parts each cell and step is cut.")
+@click.option("--workers", type=int, help="Processes to use; by default one per core.")
+@click.option("--dask", "executor", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there.")
+@options("area", "quantity", "sample", "timeout")
+@with_output(*COMPARING)
+def sweep(output: Output, **arguments: Any) -> int:
+    """Ranges of Courant number, αΔt and resolution, on all cores.
+
+    Finished cases are kept in FILE.partial until FILE is written. Repeat the command to resume.
+
+    \b
+    splitbench sweep --model E5c --courant 0.05:0.95:19 --alpha-dt 0.001:1:30:log -o sweep.csv
+    """
+    journal = Path(f"{output.path}.partial") if output.path and not output.path.is_char_device() else None
+    code = output.write(splitbench.sweep(journal=journal, **arguments))
+    if journal:
+        journal.unlink(missing_ok=True)
+    return code
+
+
+@click.command()
+@click.argument("file", type=Path)
+@with_output(*COMPARING)
+def render(output: Output, file: Path) -> int:
+    """Show saved results in another layout or format.
+
+    \b
+    splitbench render results.csv --rank --best -o results.tex
+    """
+    output.write(splitbench.load(file))
+    return 0
+
+
+@click.command()
+@click.argument("study")
+@click.option("--full", is_flag=True, help="Include the runs that take minutes.")
+@with_output()
+def reproduce(output: Output, study: str, full: bool) -> int:
+    """A paper's published figures beside ours.
+
+    It fails only if a figure that should match does not. `splitbench list studies` names them.
+    """
+    return output.write(splitbench.reproduce(study, full=full))
+
+
+@click.command("list")
+@click.argument("kind", nargs=-1)
+@with_output()
+def list_(output: Output, kind: tuple[str, ...]) -> int:
+    """Everything that can be named.
+
+    KIND is schemes, splittings, depositions, models, scenarios, suites or studies.
+    """
+    return output.write(splitbench.catalogue(kind))

@@ -1,0 +1,56 @@
+"""Commands for continuous integration."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+import splitbench
+from splitbench.cli.options import Output, options, refuse_unwritable, with_output
+
+_GATES_FILE = "splitbench.toml"
+
+
+@click.command()
+@click.argument("file", type=Path, default=_GATES_FILE)
+@click.option("--update", is_flag=True, help="Write the baselines from this run.")
+@click.option("--junit", "--junit-xml", "--junitxml", "junit", metavar="FILE", type=Path, help="Also write JUnit XML.")
+@options("timeout")
+@with_output()
+def gate(output: Output, file: Path, update: bool, junit: Path | None) -> int:
+    """Run the accuracy gates of splitbench.toml, or of FILE.
+
+    Under GitHub Actions the verdicts also go to the job summary.
+    """
+    refuse_unwritable(junit)
+    results = splitbench.gate(file, update=update)
+    if junit:
+        splitbench.save(results, junit, "junit")
+    if summary := os.environ.get("GITHUB_STEP_SUMMARY"):
+        try:
+            with Path(summary).open("a", encoding="utf-8") as page:  # other steps write to it too
+                page.write(f"\n### splitbench gate\n\n{splitbench.render(results, 'markdown')}")
+        except OSError as error:
+            click.echo(f"warning: {summary}: cannot write the job summary ({error.strerror})", err=True)
+    return output.write(results)
+
+
+@click.command()
+@click.argument("subject", metavar="[SCHEME]", required=False)
+@click.option("--scheme", default="bott", hidden=True)
+@click.option("--splitting", default="5", show_default=True, metavar="NAME", help="The splitting of your model.")
+@click.option("--deposition", default="classic", show_default=True, metavar="NAME", help="Its deposition formula.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@click.option("-o", "--output", "path", type=Path, default=_GATES_FILE, metavar="FILE", help="Write this file instead.")
+def init(subject: str | None, scheme: str, **arguments: Any) -> int:
+    """Write a starter splitbench.toml for your scheme.
+
+    Its limits are 10 % above the errors that the scheme has today.
+
+    \b
+    splitbench init advection.f90:step --splitting camx
+    """
+    path = splitbench.init(subject or scheme, **arguments)
+    click.echo(f"Wrote {path}. Run it with: splitbench gate{f' {path}' * (str(path) != _GATES_FILE)}")
+    return 0

@@ -1,0 +1,1 @@
+"""Property checks of schemes, splittings and deposition formulas."""

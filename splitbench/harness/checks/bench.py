@@ -1,0 +1,176 @@
+"""Try a scheme on small periodic problems, and cut a failing one down to its core."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.errors import SchemeError
+from splitbench.harness.advect import Mover
+from splitbench.harness.checks import fields
+from splitbench.harness.checks.finding import Finding, at_most
+from splitbench.schemes.scheme import Scheme
+from splitbench.schemes.user import pulse
+
+_ROUND_OFF = 256  # in units of the scheme's precision
+_SHOWN_CELLS = 12
+_MOST_WINDOWS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`courant` is one number, or one per face."""
+
+    label: str
+    field: Array
+    courant: Any
+    steps: int = 1
+
+    @property
+    def size(self) -> float:
+        return float(self.field.max()) or fields.SIZE
+
+    def mirrored(self) -> "Trial":
+        return replace(self, field=self.field[::-1], courant=-np.flip(self.courant))
+
+    def __str__(self) -> str:
+        field = _listed(self.field) if self.field.size <= _SHOWN_CELLS else f"{self.label} on {self.field.size} cells"
+        if np.ndim(self.courant) == 0:
+            wind = f"Courant {self.courant:.4g}"
+        elif self.field.size <= _SHOWN_CELLS:
+            wind = f"face winds {_listed(self.courant)}"
+        else:
+            wind = f"face winds from {self.courant.min():.2g} to {self.courant.max():.2g}"
+        return f"{field}, {wind}, {self.steps} step{'s' * (self.steps != 1)}"
+
+
+def _listed(values: Array) -> str:
+    return "[" + ", ".join(f"{value:.4g}" for value in values) + "]"
+
+
+Measure = Callable[["Bench", Trial], float]
+
+
+class TrialError(SchemeError):
+    """The scheme gave no result in a trial."""
+
+    def __init__(self, cause: str, trial: Trial) -> None:
+        super().__init__(cause)
+        self.trial = trial
+
+
+class Bench:
+    """Keeps each trial's history, since several checks look at the same runs."""
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
+        self.limit = scheme.claims.max_courant
+        self._histories: dict[Trial, Array] = {}
+        self._fitted: dict[int, Scheme] = {}
+
+    def fitted(self, cells: int) -> Scheme:
+        if cells not in self._fitted:
+            both = (self.scheme.fitted(sign * 0.9 * self.limit, cells, periodic=True) for sign in (1, -1))
+            self._fitted[cells] = max(both, key=lambda scheme: scheme.halo)
+        return self._fitted[cells]
+
+    @cached_property
+    def epsilon(self) -> float:
+        return self.fitted(8).epsilon
+
+    @property
+    def round_off(self) -> float:
+        return _ROUND_OFF * self.epsilon
+
+    def slack(self, in_double: float) -> float:
+        """A limit for a property that an ε in a limiter may disturb a little, without harm."""
+        return max(in_double, self.round_off)
+
+    def courants(self, *fractions: float) -> list[float]:
+        """These fractions of the stable range, with both signs."""
+        return [sign * fraction * self.limit for fraction in fractions for sign in (1, -1)]
+
+    def history(self, trial: Trial) -> Array:
+        if trial not in self._histories:
+            self._histories[trial] = self.run(trial)
+        return self._histories[trial]
+
+    def run(self, trial: Trial, scheme: Scheme | None = None, inflow: float | None = None) -> Array:
+        """The field at the start and after every step."""
+        scheme = scheme or self.fitted(trial.field.size)
+        entering = None if inflow is None else np.array([inflow])
+        history = [trial.field]
+        try:
+            mover = Mover(scheme, trial.field[None], np.atleast_2d(trial.courant), inflow=entering)
+            for _ in range(trial.steps):
+                history.append(mover.advance()[0])
+                if np.abs(history[-1]).max() > 1e6 * trial.size:  # blown up: keep it from overflowing
+                    break
+        except SchemeError as error:
+            raise TrialError(str(error), replace(trial, steps=len(history))) from None
+        finally:
+            pulse.slots[pulse.STEP] = 0
+        return np.array(history)
+
+    @cached_property
+    def survey(self) -> list[Trial]:
+        """Simple fields first, then rough ones over the whole Courant range."""
+        simple = [
+            Trial(label, field, courant, 3)
+            for courant in self.courants(0.5, 0.1, 0.9, 1)
+            for label, field in fields.simple_fields().items()
+        ]
+        rough = [
+            Trial(label, field, courant, 4)
+            for seed, courant in enumerate(self.courants(*COURANT_SCAN))
+            for label, field in (("ramps", fields.terraces(12, seed)), ("sharp puffs", fields.puffs(64, seed)))
+        ]
+        smooth = [Trial("smooth hills", fields.hills(32), courant, 24) for courant in self.courants(0.2, 0.5, 0.8)]
+        return simple + rough + smooth
+
+    @cached_property
+    def long_runs(self) -> list[Trial]:
+        field = 0.7 * fields.hills(48) + 0.3 * fields.noise(48)
+        return [Trial("rough hills", field, courant, 200) for courant in self.courants(0.1, 0.35, 0.6, 0.85, 0.98)]
+
+    def search(self, measure: Measure, trials: Iterable[Trial], limit: float) -> Finding:
+        """The largest value if all trials keep the limit, or else the smallest case found that breaks it."""
+        largest = 0.0
+        for trial in trials:
+            value = measure(self, trial)
+            if not value <= limit:
+                trial = self._shrunk(trial, lambda smaller: not measure(self, smaller) <= limit)
+                return at_most(measure(self, trial), limit, str(trial))._replace(holds=False)
+            largest = max(largest, value)
+        return at_most(largest, limit, "")
+
+    def _shrunk(self, trial: Trial, fails: Callable[[Trial], bool]) -> Trial:
+        def first_failing(candidates: Iterable[Trial]) -> Trial:
+            for candidate in candidates:
+                try:
+                    if fails(candidate):
+                        return candidate
+                except TrialError:
+                    continue
+            return trial
+
+        trial = first_failing(replace(trial, steps=steps) for steps in (1, 2, 3, 5, 10, 30, 100) if steps < trial.steps)
+        trial = first_failing(_windows(trial))
+        rounded = np.array([float(f"{value:.2g}") for value in trial.field])
+        return first_failing([replace(trial, field=rounded)] if trial.field.size <= _SHOWN_CELLS else [])
+
+
+COURANT_SCAN = (0.003, 0.02, *(index / 20 + 0.013 for index in range(1, 20)), 0.25, 0.5, 0.75, 0.99, 1.0)
+
+
+def _windows(trial: Trial) -> Iterator[Trial]:
+    cells = trial.field.size
+    for width in (4, 6, 8, 12):
+        if width < cells and trial.steps <= 5:
+            for start in range(min(cells - width + 1, _MOST_WINDOWS)):
+                inside = slice(start, start + width)
+                faces = np.ndim(trial.courant) and np.append(trial.courant[inside], trial.courant[start])
+                yield replace(trial, field=trial.field[inside], courant=faces if np.ndim(faces) else trial.courant)

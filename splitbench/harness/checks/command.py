@@ -1,0 +1,140 @@
+"""Run the checks that apply, and say which fail and why."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splitbench.errors import InputError, SchemeError
+from splitbench.families import FAMILIES, TRANSPORT
+from splitbench.harness.checks import accuracy, face_winds, invariants, processes, shape, stability
+from splitbench.harness.checks.bench import Bench, TrialError
+from splitbench.harness.checks.finding import Check, Finding
+from splitbench.harness.family import Row, family_named
+from splitbench.harness.results import FAIL, PASS, result
+from splitbench.scenarios.values import choice, listed
+from splitbench.schemes.claims import Claims
+from splitbench.schemes.loading import load_deposition, load_scheme, load_splitting
+from splitbench.schemes.model import Model
+from splitbench.schemes.scheme import Scheme
+from splitbench.schemes.user.isolation import Failure, isolated, last_known
+
+COLUMNS = ("subject", "check", "status", "required", "holds", "measured", "limit", "measures", "case", "note", "cause")
+
+
+def check(
+    scheme: Any = None, claims: Any = None, *, splitting: Any = None, deposition: Any = None, family: str = TRANSPORT
+) -> pd.DataFrame:
+    """One row per property, with the status `pass`, `fail`, `measured` (not required) or `skipped`.
+
+    `claims` adds to those that the scheme declares. A splitting or deposition formula is checked with the scheme
+    `upwind`, and with the splitting 1 or the exponential formula for the part that is not given.
+
+    >>> failed = check("lax-wendroff", claims=["positive"]).query("status == 'fail'")
+    >>> failed.check.tolist()
+    ['positive', 'face winds: positive']
+    """
+    words = [word.strip() for claim in listed(claims) for word in str(claim).split(",")]
+    rows = family_named(choice("family", family, FAMILIES)).check_rows(scheme, words, splitting, deposition, Path())
+    return result("check", rows, COLUMNS, claims=words)
+
+
+def check_rows(scheme: Any, words: list[str], splitting: Any, deposition: Any, folder: Path) -> list[Row]:
+    asked = Claims().adding(words)
+    splittings = [load_splitting(source, folder) for source in listed(splitting)]
+    formulas = [load_deposition(source, folder) for source in listed(deposition)]
+    if scheme is None and not splittings and not formulas:
+        raise InputError("nothing to check: name a scheme, a splitting or a deposition formula")
+    if scheme is None and replace(asked, positive=False) != Claims():
+        raise InputError("of a splitting or deposition formula, only 'positive' can be claimed")
+    rows: list[Row] = []
+    carrier = load_scheme("upwind")
+    if scheme is not None:
+        method = load_scheme(scheme, folder)
+        method = replace(method, claims=method.claims.adding(words))
+        groups = [invariants, stability, accuracy, shape, *([face_winds] if method.face_winds else [])]
+        checks = [each for group in groups for each in group.CHECKS]
+        rows += run_checks(method.name, checks, Bench(method), method.claims, method.trusted)
+        if _handles_sources(method) and not any("hung" in row["cause"] for row in rows):
+            carrier = method
+    if splittings or formulas or not carrier.trusted or carrier.whole_step:
+        models = {
+            (model := Model.of(carrier, order, formula)).label: model
+            for order in splittings or [load_splitting("1")]
+            for formula in formulas or [load_deposition("exponential")]
+        }
+        promised = carrier.claims if carrier.whole_step else asked if scheme is None else Claims()
+        for label, model in models.items():
+            rows += run_checks(label, processes.CHECKS, model, promised, model.trusted)
+    return rows
+
+
+def run_checks(subject: str, checks: Sequence[Check], target: Any, claims: Claims, trusted: bool) -> list[Row]:
+    """One failure to give a result is reported once. The other checks that it stops are skipped."""
+    jobs = [partial(_attempt, each, target) for each in checks]
+    rows: list[Row] = []
+    reported: dict[str, str] = {}
+    for each, finding in zip(checks, _findings(jobs, trusted), strict=True):
+        required = not each.informative and (not each.claim or bool(getattr(claims, each.claim)))
+        status = "measured" if not required else PASS if finding.holds else FAIL
+        cause = each.likely_cause if finding.holds is False else ""
+        if finding.error:
+            kind = finding.error.partition(", at index")[0]
+            first = reported.get(kind) or (reported.setdefault(kind, each.name) if required else each.name)
+            cause = f"The code {finding.error}." + (
+                f" {cause}" if kind.startswith(("returned NaN", "returned inf")) else ""
+            )
+            if first != each.name:
+                status, cause, finding = "skipped", "", Finding(None, note=f"stopped by the failure of '{first}'")
+        verdict = {"status": status, "required": required, "measures": each.measures, "cause": cause}
+        rows.append({"subject": subject, "check": each.name, **finding._asdict(), **verdict})
+    return rows
+
+
+def explained(row: Row) -> str:
+    """A failed check in a sentence or three."""
+    parts = [f"{row['check']}:"]
+    if not np.isnan(row["measured"]):
+        parts.append(f"{row['measures']} is {row['measured']:.3g}, limit {row['limit']:.3g}")
+        parts[-1] += f" ({row['note']})." if row["note"] else "."
+    if row["case"]:
+        parts.append(f"Smallest case: {row['case']}.")
+    return " ".join([*parts, row["cause"] if row["cause"].startswith("The code") else f"Likely cause: {row['cause']}"])
+
+
+def _handles_sources(scheme: Scheme) -> bool:
+    target = getattr(scheme, "target", None)
+    return scheme.whole_step or any(hasattr(target, name) for name in ("start", "add", "scale", "moments"))
+
+
+def _attempt(each: Check, target: Any) -> Finding:
+    try:
+        with np.errstate(all="ignore"):
+            return each.run(target)
+    except TrialError as error:
+        return Finding(False, case=str(error.trial), error=str(error))
+    except SchemeError as error:
+        return _no_result(last_known(str(error)))
+
+
+def _no_result(failure: Failure) -> Finding:
+    case = f"{failure.cells} cells with the padding, Courant {failure.courant:.4g}, step {max(failure.step, 1)}"
+    return Finding(False, case=case if failure.cells else "", error=failure.cause)
+
+
+def _findings(jobs: Sequence[Any], trusted: bool) -> Iterator[Finding]:
+    if trusted:
+        yield from (job() for job in jobs)
+        return
+    for done, outcome in enumerate(isolated(jobs)):
+        if not isinstance(outcome, Failure):
+            yield outcome
+        elif outcome.hung:  # each further check would wait as long
+            yield from [_no_result(outcome)] * (len(jobs) - done)
+            return
+        else:
+            yield _no_result(outcome)

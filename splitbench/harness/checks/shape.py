@@ -1,0 +1,76 @@
+"""The properties that are always measured, and required of a scheme that claims them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from splitbench.harness.checks import fields
+from splitbench.harness.checks.bench import Bench, Trial
+from splitbench.harness.checks.finding import Finding, at_most, check, worst
+from splitbench.harness.checks.invariants import SYMMETRY, difference
+from splitbench.harness.measures import total_variation
+
+OVERSHOOT = 1e-11
+# Powers of two from 1e-20 to 1e20, which change no rounding and so no choice that the scheme makes.
+_SCALES = tuple(2.0**power for power in (-17, 17, -33, 33, -50, 50, -67, 67))
+
+
+def undershoot(bench: Bench, trial: Trial) -> float:
+    return float(np.maximum(-bench.history(trial).min(), 0) / trial.size)
+
+
+@check(
+    "positive",
+    "depth of the lowest value, relative to the peak",
+    "A cell gives away more than it holds: the flux or slope is not limited, or the limiter's bound is too wide for "
+    "this Courant number.",
+    claim="positive",
+)
+def positive(bench: Bench) -> Finding:
+    return bench.search(undershoot, bench.survey, bench.slack(OVERSHOOT))
+
+
+_NOT_MONOTONE = (
+    "The limiter leaves the TVD region (0 ≤ φ(r) ≤ min(2r, 2)), does not vanish at an extremum, looks at the wrong "
+    "side, or lacks the factor 1 − |ν|."
+)
+
+
+@check("monotone: bounds", "overshoot, relative to the peak", _NOT_MONOTONE, claim="monotone")
+def bounded(bench: Bench) -> Finding:
+    def overshoot(bench: Bench, trial: Trial) -> float:
+        history = bench.history(trial)
+        return float(np.maximum(history.max() - history[0].max(), history[0].min() - history.min()) / trial.size)
+
+    return bench.search(overshoot, bench.survey, bench.slack(10 * OVERSHOOT))
+
+
+@check("monotone: variation", "relative growth of the total variation", _NOT_MONOTONE, claim="monotone")
+def diminishing(bench: Bench) -> Finding:
+    def growth(bench: Bench, trial: Trial) -> float:
+        variation = total_variation(bench.history(trial), periodic=True)
+        return float((variation.max() - variation[0]) / max(variation[0], trial.size))
+
+    return bench.search(growth, bench.survey, bench.slack(10 * OVERSHOOT))
+
+
+@check(
+    "scale-free",
+    "relative difference from the rescaled run",
+    "An absolute ε or threshold, or a product of values that overflows or underflows. Trace gases are of order 1e-15.",
+    claim="scale_free",
+)
+def scale_free(bench: Bench) -> Finding:
+    shapes = {"noise": fields.noise(8), "sharp puffs": fields.puffs(32), "smooth hills": fields.hills(32)}
+    findings = []
+    for label, field in shapes.items():
+        for courant in bench.courants(0.43):
+            trial = Trial(label, field / fields.SIZE, courant, 2)
+            for scale in _SCALES:
+                scaled = replace(trial, field=trial.field * scale)
+                error = difference(bench.history(trial)[-1], bench.run(scaled)[-1] / scale, trial)
+                findings.append(at_most(error, bench.slack(SYMMETRY), str(scaled)))
+    return worst(findings)
+
+
+CHECKS = (positive, bounded, diminishing, scale_free)

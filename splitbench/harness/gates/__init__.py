@@ -1,0 +1,1 @@
+"""Accuracy gates for continuous integration."""

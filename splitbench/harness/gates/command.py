@@ -1,0 +1,74 @@
+"""Run the gates of a file."""
+
+import os
+import warnings
+from collections import defaultdict
+from pathlib import Path
+
+import pandas as pd
+
+from splitbench.errors import InputError, SplitbenchWarning
+from splitbench.harness.family import Row
+from splitbench.harness.gates.baseline import Entry, Key, read_baseline, write_baseline
+from splitbench.harness.gates.file import DEFAULT_FILE, read_gates
+from splitbench.harness.gates.judging import COLUMNS, GateRun
+from splitbench.harness.results import FAIL, result, scenarios_of
+
+
+def gate(path: str | os.PathLike[str] = DEFAULT_FILE, *, update: bool = False) -> pd.DataFrame:
+    """One row per test, with the status `pass` or `fail`. With `update`, the baselines are written first."""
+    runs = [GateRun(each) for each in read_gates(Path(path))]
+    if update:
+        _update(runs, Path(path))
+    for run in runs:
+        _ = run.stored  # a missing or broken baseline is bad input, and is said before anything runs
+    rows: list[Row] = []
+    for run in runs:
+        own = [run.verdict(test) for test in run.tests]
+        if any(row["status"] == FAIL for row in own) and (faults := run.diagnosis()):
+            own.insert(0, {"gate": run.gate.name, "test": "likely cause", "status": FAIL, "message": "\n".join(faults)})
+        rows += own
+    _warn_of_untested(runs)
+    scenarios = scenarios_of(each for run in runs for each in run.gate.runs)
+    return result("gate", rows, COLUMNS, scenarios, file=Path(path).name, update=update)
+
+
+def _by_baseline(runs: list[GateRun]) -> dict[Path, list[GateRun]]:
+    sharing = defaultdict(list)
+    for run in runs:
+        if run.gate.baseline:
+            sharing[Path(os.path.normpath(run.gate.baseline))].append(run)
+    return sharing
+
+
+def _update(runs: list[GateRun], path: Path) -> None:
+    if not (sharing := _by_baseline(runs)):
+        raise InputError(f'{path}: no gate has a baseline to update. Add baseline = "baseline.json" to one')
+    for baseline, own in sharing.items():
+        if baseline.exists() and baseline.stat().st_size:
+            _refuse_to_overwrite_other_files(baseline)
+        if any(run.unsound(row) for run in own for row in run.results.values()):
+            warnings.warn(
+                f"{baseline} is left as it was, since a run failed or is flagged", SplitbenchWarning, stacklevel=3
+            )
+            for run in own if not baseline.exists() else ():
+                run.stored = None
+            continue
+        entries: dict[Key, Entry] = {}
+        for run in own:
+            entries |= run.entries()
+        write_baseline(baseline, entries)
+
+
+def _refuse_to_overwrite_other_files(baseline: Path) -> None:
+    try:
+        read_baseline(baseline)
+    except InputError as error:
+        raise InputError(f"{error}. It is not overwritten: delete it first if it is to be replaced") from None
+
+
+def _warn_of_untested(runs: list[GateRun]) -> None:
+    for baseline, own in _by_baseline(runs).items():
+        if untested := set(own[0].stored or ()).difference(*(run.entries() for run in own)):
+            message = f"{baseline} holds {len(untested)} cases that no gate runs. `splitbench gate --update` drops them"
+            warnings.warn(message, SplitbenchWarning, stacklevel=3)

@@ -1,0 +1,92 @@
+"""A first gates file, with limits a little above what the model reaches today."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from splitbench.errors import InputError, SchemeError
+from splitbench.files import write_file
+from splitbench.harness.gates.file import DEFAULT_FILE, FORMAT_VERSION
+from splitbench.harness.results import FAILED
+from splitbench.harness.selection import Selection
+from splitbench.harness.table import table_of
+from splitbench.schemes.loading import load_scheme
+
+_MARGIN = 1.1
+_SCENARIOS = ["1-00-2", "3-00-2"]
+_TEXT = """\
+# Accuracy gates. Run them with `splitbench gate`, or with pytest. Paths are relative to this file.
+format_version = {version}
+
+[[gate]]
+name = "accuracy"
+scheme = {scheme}  # a built-in name, or file.py:function, file.c:symbol, file.f90:symbol
+{axes}scenario = {scenarios}
+courant = {courants}
+
+# RR is the mean error of deposition against the exact solution. These limits are 10 % above today's values.
+max_rr_percent = {largest:g}  # for every case
+max_mean_rr_percent = {mean:g}
+
+check = true  # mass, symmetry, speed, stability and the claims that the scheme declares
+# claims = ["positive", "monotone", "order=2"]
+
+# Fail when a case gets worse than it is today. Write the file with `splitbench gate --update`, and commit it.
+# baseline = "baseline.json"
+# tolerance = 0.01  # in points of RR
+"""
+
+
+def init(
+    scheme: str = "bott",
+    path: str | os.PathLike[str] = DEFAULT_FILE,
+    *,
+    splitting: str = "5",
+    deposition: str = "classic",
+    force: bool = False,
+) -> Path:
+    """Write a starter gates file for this scheme. An existing file is kept unless `force` is set."""
+    target = Path(path)
+    if target.exists() and not force:
+        raise InputError(f"{target}: exists already, and is left as it is. Use --force to replace it")
+    method = load_scheme(scheme)
+    courants = [round(courant * min(1, method.claims.max_courant), 6) for courant in (0.1, 0.5, 0.9)]
+    runs = Selection(
+        scheme=method, splitting=splitting, deposition=deposition, scenario=_SCENARIOS, courant=courants
+    ).runs()
+    results = table_of(runs)
+    rows: Any = results.itertuples()
+    for row in rows:
+        if row.status == FAILED or "blow-up" in str(row.status):
+            cause = row.message or "the field blew up"
+            raise SchemeError(
+                f"{scheme} gives no RR to set limits from. {row.scenario} at Courant {row.courant}, {cause}"
+            )
+    axes = {"splitting": splitting, "deposition": deposition} if not method.whole_step else {}
+    text = _TEXT.format(
+        version=FORMAT_VERSION,
+        scheme=_quoted(scheme, target.parent),
+        axes="".join(f"{key} = {_quoted(value, target.parent)}\n" for key, value in axes.items()),
+        scenarios=json.dumps(_SCENARIOS),
+        courants=json.dumps(courants),
+        largest=_above(results.rr_percent.max()),
+        mean=_above(results.rr_percent.mean()),
+    )
+    write_file(target, text)
+    return target
+
+
+def _quoted(reference: str, folder: Path) -> str:
+    """As a TOML string, with any path in it made relative to the gates file."""
+    location, colon, rest = reference.rpartition(":") if ":" in reference else (reference, "", "")
+    if Path(location).suffix and Path(location).is_file():
+        reference = Path(os.path.relpath(location, folder)).as_posix() + colon + rest
+    return json.dumps(reference, ensure_ascii=False)
+
+
+def _above(value: float) -> float:
+    """With the margin, rounded up to two digits."""
+    unit = 10 ** math.floor(math.log10(wanted := max(value * _MARGIN, 0.01)) - 1)
+    return float(math.ceil(wanted / unit) * unit)

@@ -1,0 +1,1 @@
+"""Large parameter sweeps: cut into chunks, run anywhere, and kept as they come."""

@@ -1,0 +1,143 @@
+"""Run a sweep on an executor."""
+
+import multiprocessing
+import os
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from splitbench.errors import InputError, SplitbenchWarning
+from splitbench.harness.family import require_transport
+from splitbench.harness.measures import AREAS
+from splitbench.harness.results import result
+from splitbench.harness.selection import Selection
+from splitbench.harness.sweeps.journal import Journal
+from splitbench.harness.sweeps.plan import COLUMNS, MAX_RUNS, SKIPPED, Plan, run_chunk, values_of
+from splitbench.harness.transport.batch import SAMPLES
+from splitbench.harness.transport.models import selected_models
+from splitbench.progress import progress
+from splitbench.scenarios.values import choice, choices, count, number
+from splitbench.schemes.user.isolation import CAN_FORK, become_child, portable
+
+_QUEUED_CHUNKS = 512
+_CONNECT_SECONDS = 10
+
+
+def sweep(
+    *,
+    courant: Any = None,
+    alpha_dt: Any = None,
+    resolution: Any = None,
+    area: Any = None,
+    sample: str = "end",
+    journal: str | os.PathLike[str] | None = None,
+    executor: Executor | str | None = None,
+    workers: int | None = None,
+    **selection: Any,
+) -> pd.DataFrame:
+    """The rows of `table` for every Courant number, largest αΔt and resolution.
+
+    Each takes numbers or "first:last:count". A resolution of r cuts each cell and step in r. Finished chunks are
+    appended to the file `journal`, from which a repeated call resumes. `executor` is any concurrent.futures executor
+    or the address of a Dask scheduler; by default `workers` processes run, one per core.
+    """
+    chosen = Selection(courant=values_of("courant", courant), **selection)
+    scenarios: list[Any] = chosen.scenarios()
+    require_transport("sweep", scenarios)
+    plan = Plan(
+        models=selected_models(chosen),
+        scenarios=scenarios,
+        courants=chosen.courants(),
+        removals=[number("alpha_dt", value, positive=True) for value in values_of("alpha_dt", alpha_dt)] or [None],
+        resolutions=[count("resolution", value, 10**5) for value in values_of("resolution", resolution)] or [1],
+        areas=choices("area", area, AREAS, "whole"),
+        sample=choice("sample", sample, SAMPLES),
+    )
+    if plan.runs > MAX_RUNS:
+        raise InputError(f"the sweep has {plan.runs:,} cases, past the limit of {MAX_RUNS:,}")
+    for scenario in scenarios if plan.removals != [None] else ():
+        scenario.with_removal(1)  # refused here, before anything runs, if it has none to scale
+    sizes = [len(pairs) * len(plan.models) for _, _, pairs, _ in plan.chunks]
+    kept = Journal(Path(journal) if journal else None, plan.digest)
+    missing = [chunk for chunk in range(len(sizes)) if chunk not in kept.chunks]
+    if kept.chunks:
+        done = plan.runs - sum(sizes[chunk] for chunk in missing)
+        warnings.warn(
+            f"resuming from {journal}: {done:,} of {plan.runs:,} cases are done", SplitbenchWarning, stacklevel=2
+        )
+    with progress(sum(sizes[chunk] for chunk in missing), "cases", quiet_seconds=0.1) as advance:
+        for chunk, line in _finished(portable(plan), missing, executor, workers):
+            kept.add(line)
+            advance(sizes[chunk])
+    columns = {name: [value for chunk in range(len(sizes)) for value in kept.chunks[chunk][name]] for name in COLUMNS}
+    frame = result("sweep", columns, COLUMNS, scenarios, sample=plan.sample)
+    if (skipped := frame.message[frame.status == SKIPPED]).size:
+        if skipped.size == len(frame):
+            if journal:
+                Path(journal).unlink()
+            raise InputError(skipped.iloc[0])
+        warnings.warn(f"{skipped.size:,} cases are skipped, such as {skipped.iloc[0]}", SplitbenchWarning, stacklevel=2)
+    return frame
+
+
+def _finished(
+    plan: bytes, chunks: list[int], executor: Executor | str | None, workers: int | None
+) -> Iterator[tuple[int, str]]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    processes = min(len(chunks), cores if workers is None else count("workers", workers, 4096))
+    if not chunks or (executor is None and processes == 1):
+        yield from ((chunk, run_chunk(plan, chunk)) for chunk in chunks)
+        return
+    waiting = iter(chunks)
+    running: dict[Future[str], int] = {}
+    with _executor(executor, processes) as pool:
+        try:
+            while True:
+                for chunk in islice(waiting, _QUEUED_CHUNKS - len(running)):
+                    running[pool.submit(run_chunk, plan, chunk)] = chunk
+                if not running:
+                    return
+                for future in sorted(
+                    wait(running, return_when=FIRST_COMPLETED).done, key=lambda f: bool(f.exception())
+                ):
+                    yield running.pop(future), future.result()
+        except BrokenExecutor:
+            raise InputError(
+                "a worker process died, perhaps for lack of memory. Repeat the sweep to resume it"
+            ) from None
+        finally:
+            for future in running:
+                future.cancel()
+
+
+@contextmanager
+def _executor(given: Executor | str | None, processes: int) -> Iterator[Executor]:
+    if isinstance(given, str):
+        with _dask_client(given) as client:
+            yield client.get_executor(pure=False)
+    elif given is not None:
+        yield given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+    else:
+        context = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
+        with (
+            warnings.catch_warnings(action="ignore", category=DeprecationWarning),  # about forking beside BLAS threads
+            ProcessPoolExecutor(processes, context, initializer=become_child) as pool,
+        ):
+            yield pool
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a sweep on Dask needs the extra 'dask': install the package 'distributed'") from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: cannot reach a Dask scheduler there ({error})") from None

@@ -1,0 +1,46 @@
+"""1-D transport with emission and removal: the family of the splitting benchmark."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from splitbench.harness.family import Family, Level, Row, Run
+from splitbench.harness.measures import AREAS
+from splitbench.harness.selection import Selection
+from splitbench.harness.transport.batch import SAMPLES
+from splitbench.harness.transport.export import exact_cells
+from splitbench.harness.transport.models import selected_models, unsuited
+from splitbench.harness.transport.refinement import REFINEMENTS, refined_levels
+from splitbench.harness.transport.scoring import scorable_areas, score_runs, solve_all
+from splitbench.scenarios.values import choice
+
+
+class Transport(Family):
+    areas = AREAS
+    refinements = REFINEMENTS
+    default_levels = 5
+
+    def runs(self, selection: Selection, cases: Sequence[Any]) -> list[Run]:
+        return selection.suited(selected_models(selection), cases, unsuited)
+
+    def rows(self, runs: Sequence[Run], areas: Sequence[str], sample: str, advance: Callable[[int], None]) -> list[Row]:
+        sample = choice("sample", sample, SAMPLES)
+        solutions = solve_all(run.case for run in runs)
+        scorable = scorable_areas(solutions, areas)
+        scored = score_runs([run for run in runs if scorable[run.case]], solutions, scorable, sample, advance)
+        return [row for rows in scored for row in rows]
+
+    def exact(self, scenario: Any, courants: tuple[float, ...], steps: int | None, inputs: bool) -> pd.DataFrame:
+        return exact_cells(scenario, courants, steps, inputs)
+
+    def levels(self, run: Run, refinement: str, count: int) -> Iterator[Level]:
+        return refined_levels(run, refinement, count)
+
+    def check_rows(self, scheme: Any, claims: list[str], splitting: Any, deposition: Any, folder: Any) -> list[Row]:
+        from splitbench.harness.checks.command import check_rows
+
+        return check_rows(scheme, claims, splitting, deposition, folder)
+
+
+FAMILY = Transport()

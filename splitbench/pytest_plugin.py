@@ -1,0 +1,51 @@
+"""Collects `splitbench.toml` and `*.splitbench.toml` as one test per case.
+
+pytest imports this in every run, so it imports nothing else until it meets such a file.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> "GatesFile | None":
+    is_gates = file_path.name == "splitbench.toml" or file_path.name.endswith(".splitbench.toml")
+    return GatesFile.from_parent(parent, path=file_path) if is_gates else None
+
+
+class GatesFile(pytest.File):
+    def collect(self) -> Iterator["GateTest"]:
+        from splitbench.errors import InputError, SchemeError
+        from splitbench.harness.gates.file import read_gates
+        from splitbench.harness.gates.judging import GateRun
+
+        try:
+            runs = [GateRun(gate) for gate in read_gates(self.path)]
+        except (InputError, SchemeError) as error:
+            raise self.CollectError(str(error)) from None
+        for run in runs:
+            for test in run.tests:
+                yield GateTest.from_parent(self, name=f"{run.gate.name}[{test}]", run=run, test=test)
+
+
+class GateTest(pytest.Item):
+    def __init__(self, *, run: Any, test: str, **node: Any) -> None:
+        super().__init__(**node)
+        self.run, self.test = run, test
+
+    def runtest(self) -> None:
+        from splitbench.errors import InputError, SchemeError
+
+        try:
+            message = self.run.verdict(self.test)["message"]
+            if message:
+                message = "\n".join([message, *self.run.diagnosis()])
+        except (InputError, SchemeError) as error:
+            message = str(error)
+        if message:
+            pytest.fail(message, pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.name

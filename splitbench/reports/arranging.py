@@ -1,0 +1,181 @@
+"""Means, ranks and comparisons of result tables. A flag or a missing case is never averaged away."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splitbench.errors import InputError, SplitbenchWarning, unknown
+from splitbench.harness.results import FLAGS, OK
+from splitbench.scenarios.values import listed
+
+INCOMPLETE = "incomplete"
+METHOD = ("model", "scheme", "splitting", "deposition")
+CASE = ("scenario", "courant", "alpha_dt", "resolution", "area", "quantity")
+_UNRANKED = ("failed", "blow-up", "skipped", INCOMPLETE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How results are shown. `rows` and `columns` name columns of the results; all others are averaged over.
+
+    `reference` is a model among the results, and `compare` earlier results or their file.
+    """
+
+    rows: Any = None
+    columns: Any = None
+    value: str | None = None
+    rank: bool = False
+    best: bool = False
+    reference: str | None = None
+    compare: Any = None
+    digits: int | None = None
+
+    @property
+    def chosen(self) -> bool:
+        """Whether it asks for anything but the default view."""
+        return (
+            any((listed(self.rows), listed(self.columns), self.value, self.rank, self.best, self.reference))
+            or self.compare is not None
+        )
+
+    def names(self, axis: str, frame: pd.DataFrame) -> list[str]:
+        names = [name.strip() for item in listed(getattr(self, axis)) for name in str(item).split(",")]
+        for name in names:
+            if name not in frame:
+                raise InputError(f"{axis}: {unknown('column', name, map(str, frame.columns))}")
+        return list(dict.fromkeys(names))
+
+    def measure(self, frame: pd.DataFrame) -> str:
+        value = self.value or "rr_percent"
+        numeric = [str(name) for name in frame.select_dtypes("number").columns]
+        if value not in numeric:
+            raise InputError(f"value: {unknown('numeric column', value, numeric)}")
+        return value
+
+
+def summarise(results: pd.DataFrame, by: str | Sequence[str] = "model", value: str = "rr_percent") -> pd.DataFrame:
+    """The plain mean and the largest value for each group, with the flags of all its rows.
+
+    Areas and quantities are kept apart. A group that lacks a case which others have is flagged `incomplete`.
+
+    >>> from splitbench import table
+    >>> summarise(table(model="E5c", scenario=["1-00-2", "3-00-2", "5-33-2"])).rr_percent.round(2).item()
+    5.72
+    """
+    layout = Layout(rows=by, value=value)
+    keys, value = layout.names("rows", results), layout.measure(results)
+    keys += [
+        name for name in ("area", "quantity") if name not in keys and name in results and results[name].nunique() > 1
+    ]
+    summary = means(results, keys, value)
+    summary.attrs = {**results.attrs, "kind": "summary"}
+    return summary
+
+
+def means(frame: pd.DataFrame, keys: list[str], value: str) -> pd.DataFrame:
+    by = [frame[key] for key in keys] or [pd.Series(0, frame.index)]
+
+    def grouped(column: pd.Series) -> Any:
+        return column.groupby(by, sort=False, dropna=False)
+
+    values = frame[value].astype(float)
+    broken = grouped(values.isna()).any()
+    summary = pd.DataFrame({value: grouped(values).mean().mask(broken), "largest": grouped(values).max().mask(broken)})
+    summary["cases"] = grouped(values).size()
+    status = frame["status"] if "status" in frame else pd.Series(OK, frame.index)
+    raised = {flag: [text for text in status.unique() if flag in text.split()] for flag in (*FLAGS, "skipped", "fail")}
+    flags = {flag: grouped(status.isin(texts)).any().to_numpy() for flag, texts in raised.items() if texts}
+    summary = summary.reset_index(drop=not keys)
+    flags[INCOMPLETE] = _lacks_cases(frame, keys, summary)
+    summary["status"] = [" ".join(flag for flag in flags if flags[flag][row]) or OK for row in range(len(summary))]
+    return summary
+
+
+def _lacks_cases(frame: pd.DataFrame, keys: list[str], summary: pd.DataFrame) -> Any:
+    cases = [name for name in CASE if name in frame]
+    if not cases or any(key not in (*METHOD, *CASE) for key in keys):
+        return np.full(len(summary), False)
+
+    def distinct(by: list[str]) -> Any:
+        unique = frame.drop_duplicates(list(dict.fromkeys(by + cases)))
+        counts = unique.groupby(by, dropna=False).size().rename("count").reset_index() if by else None
+        return len(unique) if counts is None else summary[by].merge(counts, how="left")["count"].to_numpy()
+
+    return np.broadcast_to(distinct(keys) < distinct([key for key in keys if key in CASE]), len(summary))
+
+
+def merit(summary: pd.DataFrame, value: str) -> pd.Series:
+    """Lower is better. What failed, blew up or skipped a case comes last."""
+    size = (summary[value] - (1 if value.endswith("_ratio") else 0)).abs()
+    return size.mask(summary["status"].str.contains("|".join(_UNRANKED)) | size.isna(), np.inf)
+
+
+def with_reference(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """With the column `reference`: the value of the reference model in the same case, or the same run's earlier one."""
+    if layout.reference is None and layout.compare is None:
+        return frame
+    value, other, keys = layout.measure(frame), frame, [name for name in CASE if name in frame]
+    if layout.compare is not None:
+        from splitbench.reports.stored import load
+
+        other = layout.compare if isinstance(layout.compare, pd.DataFrame) else load(layout.compare)
+        if value not in other or not {"model", "scenario"} <= set(other):
+            raise InputError(f"the results to compare with have no {value} per model and case")
+        keys = [name for name in keys if name in other]
+        _warn_of_changed_scenarios(frame, other)
+    if layout.reference is None:
+        keys.append("model")
+    else:
+        chosen = other["model"].str.lower() == layout.reference.lower()
+        if not chosen.any():
+            raise InputError(f"reference: {unknown('model', layout.reference, other['model'].unique())}")
+        other = other[chosen]
+    paired = frame.merge(
+        other[[*keys, value]].drop_duplicates(keys).rename(columns={value: "reference"}), how="left", on=keys
+    )
+    if paired["reference"].isna().all():
+        raise InputError("the results to compare with have no run in common with these")
+    paired.attrs = frame.attrs
+    return paired
+
+
+def _warn_of_changed_scenarios(frame: pd.DataFrame, other: pd.DataFrame) -> None:
+    earlier = other.attrs.get("scenarios", {})
+    for name, scenario in frame.attrs.get("scenarios", {}).items():
+        if name in earlier and earlier[name].get("digest") != scenario["digest"]:
+            warnings.warn(
+                f"the scenario {name} is not the same in the results to compare with", SplitbenchWarning, stacklevel=2
+            )
+
+
+def arranged(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """The layout as a tidy table: means if rows or columns are chosen, and columns for rank, best and reference."""
+    value, attrs = layout.measure(frame), frame.attrs
+    frame = with_reference(frame, layout)
+    rows = layout.names("rows", frame) or ["model"]
+    keys = list(dict.fromkeys(rows + layout.names("columns", frame)))
+    tidy = frame.copy()
+    if listed(layout.rows) or listed(layout.columns):
+        tidy = summarise(frame, keys, value)
+        attrs = tidy.attrs
+        if "reference" in frame:
+            tidy["reference"] = summarise(frame, keys, "reference")["reference"]
+    if "reference" in tidy:
+        tidy = tidy.assign(change=tidy[value] - tidy["reference"], ratio=tidy[value] / tidy["reference"])
+    if layout.best:
+        score, within = (
+            merit(tidy, value),
+            [tidy[name] for name in tidy if name in (*keys[len(rows) :], *CASE) and name not in rows],
+        )
+        lowest = score.groupby(within, dropna=False).transform("min") if within else score.min()
+        tidy["best"] = (score == lowest) & np.isfinite(score)
+    if layout.rank:
+        overall = means(frame, rows, value)
+        overall["rank"] = merit(overall, value).rank(method="min").astype(int)
+        tidy = tidy.merge(overall[[*rows, "rank"]], on=rows).sort_values("rank", kind="stable", ignore_index=True)
+    tidy.attrs = attrs
+    return tidy

@@ -1,0 +1,188 @@
+"""Sheets as LaTeX that needs only booktabs. The file compiles by itself, and also works with \\input."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from splitbench.reports.sheet import Cell, Sheet
+
+_LINE = 84  # characters of \footnotesize that fit the text width of `article`
+_PAGE = 46  # lines of a table that fit its page
+_SHORT_TEXT = 30
+_OPENING = r"""% Compiles as it stands. Inside a document that loads booktabs, \input this file or copy a table.
+\expandafter\ifx\csname @notprerr\endcsname\documentclass\def\splitbenchend{}\else
+\documentclass{article}
+\usepackage{booktabs}
+\def\splitbenchend{\end{document}}
+\begin{document}
+\fi"""
+_GREEK = dict(
+    zip(
+        "αβγδεζηθκλµμνξπρστφχψωΓΔΘΛΣΦΨΩ",
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "varepsilon",
+            "zeta",
+            "eta",
+            "theta",
+            "kappa",
+            "lambda",
+            "mu",
+            "mu",
+            "nu",
+            "xi",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "varphi",
+            "chi",
+            "psi",
+            "omega",
+            "Gamma",
+            "Delta",
+            "Theta",
+            "Lambda",
+            "Sigma",
+            "Phi",
+            "Psi",
+            "Omega",
+        ],
+        strict=True,
+    )
+)
+_MATHS = {
+    "−": "-",
+    "×": r"\times",
+    "·": r"\cdot",
+    "≤": r"\le",
+    "≥": r"\ge",
+    "≈": r"\approx",
+    "∞": r"\infty",
+    "∂": r"\partial",
+    "→": r"\to",
+    "±": r"\pm",
+    "√": r"\surd",
+    "°": r"^\circ",
+    "²": "^2",
+    "³": "^3",
+    "½": "1/2",
+    "<": "<",
+    ">": ">",
+    "|": "|",
+}
+_SYMBOLS = {
+    **{character: "\\" + character for character in "#$%&_{}"},
+    **{character: f"$\\{name}$" for character, name in _GREEK.items()},
+    **{character: f"${maths}$" for character, maths in _MATHS.items()},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': "''", "`": "{`}"},
+    **{"[": "{[}", "]": "{]}", "*": "{*}", "–": "--", "—": "---", "…": r"\dots{}", "’": "'", "‘": "{`}"},
+    **{"ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}", "ł": r"\l{}", "Ł": r"\L{}"},
+}
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
+
+
+def latex_text(text: str) -> str:
+    r"""Text that any LaTeX engine sets as it is. A letter outside the standard fonts becomes its code point.
+
+    >>> print(latex_text("Köln_50% Δt"))
+    K\"{o}ln\_50\% $\Delta$t
+    """
+    return "".join(map(_character, unicodedata.normalize("NFC", text).replace("--", "-\0-"))).replace("\0", "{}")
+
+
+def _character(character: str) -> str:
+    if character in _SYMBOLS or character.isascii():
+        return _SYMBOLS.get(character, character)
+    base, *accents = list(unicodedata.normalize("NFKD", character))
+    if base.isascii() and len(accents) == 1 and accents[0] in _ACCENTS:
+        return f"\\{_ACCENTS[accents[0]]}{{{_character(base)}}}"
+    return _character(base) if base.isascii() and not accents else f"U+{ord(character):04X}"
+
+
+def latex(sheets: Sequence[Sheet], provenance: str) -> str:
+    tables = [table for sheet in sheets for table in _tables(sheet)]
+    # LaTeX holds only so many floats before it must place them.
+    body = [table + ("\n\\clearpage" if index % 10 == 0 else "") for index, table in enumerate(tables, start=1)]
+    return "\n".join([f"% {provenance}", _OPENING, *body, r"\splitbenchend", ""])
+
+
+def _tables(sheet: Sheet) -> Iterator[str]:
+    """As few floats as hold the sheet's blocks, each within the width and height of a page."""
+    wide = [
+        column
+        for column in range(len(sheet.headers))
+        if sheet.width(column) > _SHORT_TEXT and not sheet.is_numeric(column)
+    ]
+    narrow = sum(sheet.width(column) + 2 for column in range(len(sheet.headers)) if column not in wide)
+    wrapped = {column: (_LINE - narrow) // len(wide) for column in wide} if narrow < _LINE - 16 * len(wide) else {}
+    pages: list[list[str]] = [[]]
+    used = 0
+    for block in [sheet] if wrapped else sheet.blocks(_LINE, gap=2):
+        for rows, height in _runs_of_rows(block, wrapped):
+            if used and used + height > _PAGE:
+                pages.append([])
+                used = 0
+            pages[-1].append(_tabular(block, rows, wrapped))
+            used += height
+    notes = [rf"\par {latex_text(note)}" for note in sheet.notes]
+    for index, tabulars in enumerate(pages):
+        caption = latex_text(sheet.title + " (continued)" * bool(index))
+        footer = [r"\par\smallskip\raggedright", *notes] if notes and index == len(pages) - 1 else []
+        opening = [
+            r"\begin{table}[htbp]",
+            r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+            rf"\caption{{{caption}}}\smallskip",
+        ]
+        yield "\n".join([*opening, "\n\\par\\medskip\n".join(tabulars), *footer, r"\end{table}"])
+
+
+def _runs_of_rows(sheet: Sheet, wrapped: dict[int, int]) -> Iterator[tuple[list[list[Cell]], int]]:
+    rows: list[list[Cell]] = []
+    height = heading = 3
+    for row in sheet.rows:
+        lines = max((1 + len(row[column].text) // room for column, room in wrapped.items()), default=1)
+        if rows and height + lines > _PAGE:
+            yield rows, height
+            rows, height = [], heading
+        rows.append(row)
+        height += lines
+    yield rows, height
+
+
+def _tabular(sheet: Sheet, rows: list[list[Cell]], wrapped: dict[int, int]) -> str:
+    kinds = (
+        rf"p{{{0.92 * wrapped[column] / _LINE:.2f}\linewidth}}"
+        if column in wrapped
+        else "r"
+        if sheet.is_numeric(column)
+        else "l"
+        for column in range(len(sheet.headers))
+    )
+    lines = [rf"\begin{{tabular}}{{{''.join(kinds)}}}", r"\toprule"]
+    if any(sheet.groups):
+        spans = sheet.spans()
+        lines.append(
+            " & ".join(rf"\multicolumn{{{len(own)}}}{{c}}{{{latex_text(group)}}}" for group, own in spans) + r" \\"
+        )
+        lines.append(" ".join(rf"\cmidrule(lr){{{own[0] + 1}-{own[-1] + 1}}}" for group, own in spans if group))
+    lines += [" & ".join(map(_first_safe, map(latex_text, sheet.headers))) + r" \\", r"\midrule"]
+    lines += [" & ".join(map(_cell, row)) + r" \\" for row in rows]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+
+
+def _first_safe(text: str) -> str:
+    """A bracket right after \\cmidrule would be read as its argument."""
+    return "{}" + text if text.startswith("(") else text
+
+
+def _cell(cell: Cell) -> str:
+    text = latex_text(cell.text)
+    if cell.number is not None and text.startswith("-"):
+        text = "$-$" + text[1:]
+    marks = rf"\rlap{{\textsuperscript{{{latex_text(cell.marks)}}}}}" if cell.marks else ""
+    return (rf"\textbf{{{text}}}" if cell.best else text) + marks

@@ -1,0 +1,76 @@
+"""Any result in any format."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from splitbench.errors import InputError
+from splitbench.files import write_file
+from splitbench.reports.arranging import Layout
+from splitbench.reports.formats import BINARY, FIGURES, format_of
+from splitbench.reports.sheet import one_line
+from splitbench.reports.views import sheets, tidy
+
+_FILE_WIDTH = 120
+_MOST_SHOWN_ROWS = 10_000  # of a workbook's second sheet; the first has them all
+
+
+def render(results: pd.DataFrame, format: str = "table", **layout: Any) -> str:
+    """The results as `table`, `markdown`, `latex`, `csv`, `json` or `junit`.
+
+    The layout is `rows`, `columns`, `value`, `rank`, `best`, `reference`, `compare` and `digits`.
+
+    >>> from splitbench import table
+    >>> render(table(model="E5c", scenario="3-00-2"), "csv", rows="model").partition("\\n")[0]
+    'model,rr_percent,largest,cases,status,format_version,provenance'
+    """
+    if (name := format_of(None, format)) in BINARY:
+        raise InputError(f"the format {name} is not text: write it to a file")
+    return str(_content(results, name, Layout(**layout), max(40, shutil.get_terminal_size().columns)))
+
+
+def save(results: pd.DataFrame, path: str | os.PathLike[str], format: str | None = None, **layout: Any) -> None:
+    """Write the results whole or not at all, in the format of the suffix. PNG, SVG and PDF give their usual figure."""
+    name = format_of(Path(path), format)
+    write_file(Path(path), _content(results, name, Layout(**layout), _FILE_WIDTH))
+
+
+def _content(frame: pd.DataFrame, name: str, layout: Layout, width: int) -> str | bytes:
+    if name in FIGURES:
+        from splitbench.reports.figures import picture
+
+        return picture(frame, name)
+    if name == "table":
+        from splitbench.reports.text import terminal
+
+        return terminal(sheets(frame, layout), width)
+    if name == "markdown":
+        from splitbench.reports.text import markdown
+
+        return markdown(sheets(frame, layout)) + f"\n<!-- {_signature(frame)} -->\n"
+    if name == "latex":
+        from splitbench.reports.latex import latex
+
+        return latex(sheets(frame, layout), _signature(frame))
+    if name == "junit":
+        from splitbench.reports.junit import junit
+
+        return junit(frame)
+    from splitbench.reports.stored import as_csv, as_json, as_xlsx
+
+    if name == "xlsx":
+        shown = sheets(frame, layout) if layout.chosen or len(frame) <= _MOST_SHOWN_ROWS else []
+        return as_xlsx(tidy(frame, layout), shown)
+    return (as_csv if name == "csv" else as_json)(tidy(frame, layout))
+
+
+def _signature(frame: pd.DataFrame) -> str:
+    from splitbench.reports.stored import FORMAT_VERSION, provenance
+
+    version = "".join(
+        filter(lambda character: character.isalnum() or character == ".", one_line(provenance(frame)["version"]))
+    )
+    return f"splitbench {version}, format version {FORMAT_VERSION}"

@@ -1,0 +1,175 @@
+"""The paper's layout, and any other: models down the side, cases across the top, and their means."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from splitbench.errors import InputError
+from splitbench.harness.results import FLAGS
+from splitbench.reports.arranging import INCOMPLETE, Layout, means, merit, with_reference
+from splitbench.reports.sheet import MISSING, Cell, Sheet, one_line, percent, plain_cell
+
+MARKS = {"negative": "*", "not-steady": "~", "mass-error": "#", INCOMPLETE: "?", "skipped": "?", "fail": "!"}
+_MEANINGS = {
+    **FLAGS,
+    INCOMPLETE: "some cases were not run",
+    "skipped": "some cases were not run",
+    "fail": "past the limit",
+}
+_IN_WORDS = ("failed", "blow-up")
+_ALL = {"courant": "all u", "scenario": "all tests"}
+_AREAS = {"whole": "the whole area", "emission": "the emission area"}
+_MOST_CELLS = 2_000_000
+_MOST_WINDS = 12  # beyond which the default layout shows their mean only
+
+Key = tuple[Any, ...]
+
+
+class _Column(NamedTuple):
+    group: str
+    header: str
+    summary: pd.DataFrame
+
+
+def pivots(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    """One sheet for each area and quantity that the layout does not name itself."""
+    frame = with_reference(frame, layout)
+    rows = layout.names("rows", frame)
+    across = layout.names("columns", frame)
+    if not across:
+        few_winds = frame.groupby("scenario")["courant"].nunique().max() <= _MOST_WINDS
+        across = [name for name in ("scenario", "courant")[: 1 + few_winds] if name not in rows]
+    rows = rows or [next((name for name in ("model", "scenario") if name not in across), "area")]
+    if both := set(rows) & set(across):
+        raise InputError(f"'{both.pop()}' cannot be both in the rows and in the columns")
+    if math.prod(frame[name].nunique() for name in rows) * len(frame[across].drop_duplicates()) > _MOST_CELLS:
+        raise InputError("that layout is too large to read. Choose fewer rows or columns, or write CSV")
+    apart = [name for name in ("area", "quantity") if name not in rows + across]
+    for _, part in frame.groupby(apart, sort=False) if apart else [((), frame)]:
+        yield _pivot(part, rows, across, layout, frame.attrs)
+
+
+def _pivot(frame: pd.DataFrame, rows: list[str], across: list[str], layout: Layout, attrs: Any) -> Sheet:
+    value = layout.measure(frame)
+    overall = _summary(frame, rows, value)
+    if layout.rank:
+        overall = overall.iloc[merit(overall, value).argsort(kind="stable")]
+    columns = list(_columns(frame, rows, across, value))
+    if len(columns) != 1:
+        varying = next((name for name in across if frame[name].nunique() > 1), "")
+        columns.append(_Column("", _ALL.get(varying, "all") if across else "mean", overall))
+    keys = list(overall[rows].itertuples(index=False, name=None))
+    cells = [_cells(column.summary, rows, value, layout) for column in columns]
+    places = merit(overall, value).rank(method="min").astype(int).tolist()
+    body = [
+        [
+            *([Cell(str(place), place)] if layout.rank else []),
+            *(Cell(plain_cell(part, name).text) for name, part in zip(rows, key, strict=True)),
+            *(own.get(key, Cell(MISSING)) for own in cells),
+        ]
+        for key, place in zip(keys, places, strict=True)
+    ]
+    labels = ["rank"] * layout.rank + rows
+    groups = [""] * len(labels) + [column.group for column in columns]
+    return Sheet(
+        title=_title(frame, value, layout),
+        headers=labels + [column.header for column in columns],
+        rows=body,
+        groups=groups if any(groups) else [],
+        labels=len(labels),
+        notes=[*_legend(body), *fidelity_notes(frame, attrs)],
+    )
+
+
+def _summary(frame: pd.DataFrame, keys: list[str], value: str) -> pd.DataFrame:
+    summary = means(frame, keys, value)
+    if "reference" in frame:
+        summary["reference"] = means(frame, keys, "reference")["reference"]
+    return summary
+
+
+def _columns(frame: pd.DataFrame, rows: list[str], across: list[str], value: str) -> Iterator[_Column]:
+    """Each combination, and after each value of the outer names the mean over the innermost."""
+    if not across:
+        return
+    *outer, inner = across
+    single = _summary(frame, rows + across, value)
+    merged = dict(list(_summary(frame, rows + outer, value).groupby(outer, sort=False, dropna=False))) if outer else {}
+    for key, own in single.groupby(outer, sort=False, dropna=False) if outer else [((), single)]:
+        group = ", ".join(_label(name, part) for name, part in zip(outer, key, strict=True))
+        parts = list(own.groupby(inner, sort=False, dropna=False))
+        yield from (_Column(group, _label(inner, part), summary) for part, summary in parts)
+        if len(parts) > 1 and len(merged) > 1:
+            yield _Column(group, _ALL.get(inner, "all"), merged[key])
+
+
+def _label(name: str, value: Any) -> str:
+    text = plain_cell(value.item() if hasattr(value, "item") else value, name).text
+    return f"u={text}" if name == "courant" else text if isinstance(value, str) else f"{name}={text}"
+
+
+def _cells(summary: pd.DataFrame, rows: list[str], value: str, layout: Layout) -> dict[Key, Cell]:
+    scores = merit(summary, value).tolist() if layout.best else [math.inf] * len(summary)
+    lowest = min(scores)
+    references = summary["reference"].tolist() if "reference" in summary else [None] * len(summary)
+    keys = zip(*(summary[name].tolist() for name in rows), strict=True)
+    cells = {}
+    for key, number, status, score, reference in zip(
+        keys, summary[value].tolist(), summary["status"].tolist(), scores, references, strict=True
+    ):
+        flags = status.split()
+        if word := next((flag for flag in _IN_WORDS if flag in flags), MISSING if math.isnan(number) else ""):
+            cells[key] = Cell(word)
+            continue
+        text = _number(number, value, layout.digits)
+        if reference is not None:
+            text += f" ({_difference(number - reference, value, layout.digits)})"
+        marks = "".join(dict.fromkeys(MARKS[flag] for flag in flags if flag in MARKS))
+        cells[key] = Cell(text, number, marks, best=math.isfinite(score) and score == lowest)
+    return cells
+
+
+def _number(number: float, value: str, digits: int | None) -> str:
+    return percent(number, digits) if value.endswith("percent") else f"{number:.{digits or 3}g}"
+
+
+def _difference(change: float, value: str, digits: int | None) -> str:
+    if math.isnan(change):
+        return MISSING
+    text = _number(abs(change), value, digits)
+    return "=" if change == 0 or text.startswith("<") else "+-"[change < 0] + text
+
+
+def _title(frame: pd.DataFrame, value: str, layout: Layout) -> str:
+    quantity, area = (" and ".join(frame[name].unique()) for name in ("quantity", "area"))
+    title = f"{'RR %' if value == 'rr_percent' else value} of {quantity}"
+    if "percent" in value and frame["area"].nunique() == 1:
+        title += f" over {_AREAS.get(area, f'the area {area}')}"
+    if "reference" in frame:
+        source = layout.reference or (
+            layout.compare if not isinstance(layout.compare, pd.DataFrame) else "earlier results"
+        )
+        title += f"; in brackets, the change from {source}"
+    return one_line(title)
+
+
+def _legend(body: list[list[Cell]]) -> list[str]:
+    used = {mark for row in body for cell in row for mark in cell.marks}
+    meanings = {mark: _MEANINGS[flag] for flag, mark in MARKS.items() if mark in used}
+    return [f"{mark} {meaning}" for mark, meaning in meanings.items()]
+
+
+def fidelity_notes(frame: pd.DataFrame, attrs: Any) -> list[str]:
+    """What a reader must know before quoting a figure of a built-in scenario."""
+    shown = set(frame["scenario"]) if "scenario" in frame else set()
+    scenarios = {name: each for name, each in attrs.get("scenarios", {}).items() if name in shown}
+    notes = [
+        f"{name} ({each['fidelity']}): {each['description']}."
+        for name, each in scenarios.items()
+        if each.get("fidelity") not in ("user", "chosen", None)
+    ]
+    if chosen := [name for name, each in scenarios.items() if each.get("fidelity") == "chosen"]:
+        notes.append(f"Parameters chosen by splitbench, not from a paper: {', '.join(chosen)}.")
+    return [one_line(note) for note in notes]

@@ -1,0 +1,108 @@
+"""A table as people read it, whatever it is then written as."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, NamedTuple
+
+MISSING = "–"
+
+
+class Cell(NamedTuple):
+    """`marks` stand for flags, and the sheet's notes explain them."""
+
+    text: str
+    number: float | None = None
+    marks: str = ""
+    best: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`groups` has a heading above each header, or is empty. The first `labels` columns name the row."""
+
+    title: str
+    headers: list[str]
+    rows: list[list[Cell]]
+    groups: list[str] = field(default_factory=list)
+    labels: int = 1
+    notes: list[str] = field(default_factory=list)
+
+    def is_numeric(self, column: int) -> bool:
+        return any(row[column].number is not None for row in self.rows)
+
+    def width(self, column: int) -> int:
+        cells = [row[column] for row in self.rows]
+        text = max((len(cell.text) + 2 * cell.best for cell in cells), default=0)
+        return max(len(self.headers[column]), text + max((len(cell.marks) for cell in cells), default=0))
+
+    def spans(self) -> list[tuple[str, list[int]]]:
+        """Each group with its columns."""
+        columns = range(len(self.groups))
+        return [(group, list(own)) for group, own in groupby(columns, lambda column: self.groups[column])]
+
+    def flat_headers(self) -> list[str]:
+        groups = self.groups or [""] * len(self.headers)
+        return [f"{group} {header}".strip() for group, header in zip(groups, self.headers, strict=True)]
+
+    def blocks(self, width: int, gap: int = 3) -> Iterator["Sheet"]:
+        """Cut into sheets of about this many characters, between groups where it can. Each repeats the labels."""
+        labels = list(range(self.labels))
+        room = width - sum(self.width(column) + gap for column in labels)
+
+        def size(columns: list[int]) -> int:
+            return sum(self.width(column) + gap for column in columns)
+
+        pieces = [own for _, own in self.spans()] or [list(range(len(self.headers)))]
+        pieces = [[column for column in own if column >= self.labels] for own in pieces]
+        block: list[int] = []
+        for piece in (part for own in pieces for part in ([own] if size(own) <= room else [[each] for each in own])):
+            if block and size(block + piece) > room:
+                yield self._only(labels + block)
+                block = []
+            block += piece
+        yield self._only(labels + block)
+
+    def _only(self, columns: list[int]) -> "Sheet":
+        return replace(
+            self,
+            headers=[self.headers[column] for column in columns],
+            groups=[self.groups[column] for column in columns] if self.groups else [],
+            rows=[[row[column] for column in columns] for row in self.rows],
+        )
+
+
+def one_line(text: object) -> str:
+    """Without line breaks, or the control characters that could steer a terminal or break XML."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", str(text))
+
+
+def percent(value: float, digits: int | None = None) -> str:
+    """One decimal, as in the paper, and more only where that would show 0.0.
+
+    >>> [percent(value) for value in (15.016, 0.132, 0.0123, 3e-14, 2.5e7)]
+    ['15.0', '0.1', '0.01', '<0.001', '2e+07']
+    """
+    size = abs(value)
+    if not size < 1e5:
+        return f"{value:.0e}" if math.isfinite(value) else str(value)
+    if digits is not None:
+        return f"{value:.{digits}f}"
+    return f"{value:.1f}" if size >= 0.095 or size == 0 else f"{value:.1g}" if size >= 0.001 else "<0.001"
+
+
+def plain_cell(value: Any, column: str = "", digits: int | None = None) -> Cell:
+    """Any value of a result table."""
+    if isinstance(value, bool):
+        return Cell("yes" if value else "no")
+    if isinstance(value, int):
+        return Cell(str(value), value)
+    if not isinstance(value, float):
+        return Cell("" if value is None or str(value) == "<NA>" else one_line(value))
+    if math.isnan(value):
+        return Cell("")
+    if column.endswith("_percent"):
+        return Cell(percent(value, 2 if digits is None and abs(value) >= 0.095 else digits), value)
+    return Cell(f"{value:.{digits or (6 if column in ('courant', 'x') else 4)}g}", value)

@@ -1,0 +1,248 @@
+"""What each kind of result looks like to a reader."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from splitbench.errors import InputError
+from splitbench.harness.results import FAIL, FAILED, PASS
+from splitbench.reports.arranging import Layout, arranged
+from splitbench.reports.pivot import fidelity_notes, pivots
+from splitbench.reports.sheet import Sheet, one_line, plain_cell
+
+COMPARISONS = ("table", "sweep", "score")  # the kinds with one RR per model and case
+_MOST_NOTES = 10
+_MOST_GATE_ROWS = 24
+_CONTEXT = ("model", "scenario", "courant", "area", "quantity")
+
+
+def sheets(frame: pd.DataFrame, layout: Layout) -> list[Sheet]:
+    kind = kind_of(frame)
+    if kind in COMPARISONS and (kind != "score" or layout.chosen):
+        *others, last = pivots(frame, layout)
+        return [*others, replace(last, notes=last.notes + _failures(frame))]
+    if layout.chosen:
+        return [_flat(kind, tidy(frame, layout), None, layout)]
+    return list(_VIEWS.get(kind, _plain)(frame, layout))
+
+
+def tidy(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """The layout for CSV and JSON. Of results that are no comparison of models, only columns can be chosen."""
+    if not layout.chosen:
+        return frame
+    if kind_of(frame) in COMPARISONS:
+        return arranged(frame, layout)
+    if replace(layout, columns=None).chosen:
+        raise InputError(f"of results of the kind '{kind_of(frame)}', only the columns can be chosen")
+    return frame[layout.names("columns", frame)]
+
+
+def failure_notes(frame: pd.DataFrame) -> list[str]:
+    """Why the exit code is 1, for a reader who is not shown the table."""
+    if kind_of(frame) in ("check", "gate"):
+        return [note for sheet in sheets(frame, Layout()) for note in sheet.notes if note.startswith("FAILED")]
+    if kind_of(frame) == "reproduce":
+        return _capped([f"missed: {quantity}" for quantity in frame["quantity"][frame["status"] == "missed"]])
+    return _failures(frame)
+
+
+def kind_of(frame: pd.DataFrame) -> str:
+    """A frame that its user has reshaped is shown as it stands."""
+    kind = frame.attrs.get("kind", "")
+    needed = _NEEDED.get("table" if kind in COMPARISONS else kind, ())
+    return str(kind) if len(frame) and set(needed) <= set(frame) else ""
+
+
+def _flat(
+    title: str,
+    frame: pd.DataFrame,
+    columns: Sequence[str] | None,
+    layout: Layout,
+    labels: int = 1,
+    notes: Sequence[str] = (),
+) -> Sheet:
+    names = [str(name) for name in frame.columns] if columns is None else [name for name in columns if name in frame]
+    cells = [[plain_cell(value, name, layout.digits) for value in frame[name].tolist()] for name in names]
+    headers = [name.replace("rr_percent", "RR %").replace("_percent", " %").replace("_", " ") for name in names]
+    return Sheet(
+        one_line(title),
+        headers,
+        [list(row) for row in zip(*cells, strict=True)],
+        labels=labels,
+        notes=[*map(one_line, notes)],
+    )
+
+
+def _plain(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    yield _flat(
+        frame.attrs.get("settings", {}).get("title", ""), frame, None, layout, notes=fidelity_notes(frame, frame.attrs)
+    )
+
+
+def _capped(notes: list[str]) -> list[str]:
+    more = [f"… and {len(notes) - _MOST_NOTES} more."] if len(notes) > _MOST_NOTES else []
+    return [*map(one_line, notes[:_MOST_NOTES]), *more]
+
+
+def _failures(frame: pd.DataFrame) -> list[str]:
+    notes = list(frame.attrs.get("settings", {}).get("failures", ()))
+    if "message" in frame:
+        for row in (
+            frame[(frame["message"] != "") & (frame["status"] != "skipped")]
+            .drop_duplicates(list(_CONTEXT[:3]))
+            .itertuples()
+        ):
+            verb = "failed on" if row.status == FAILED else "on"
+            notes.append(f"{row.model} {verb} {row.scenario} at Courant {row.courant:g}, {row.message}")
+    return _capped(notes)
+
+
+def _each_run(
+    frame: pd.DataFrame, title: str, columns: Sequence[str] | None, layout: Layout, also: Sequence[str] = ()
+) -> Iterator[tuple[Sheet, pd.DataFrame]]:
+    """A sheet for each run, with what is common to its rows in the title."""
+    keys = [name for name in (*_CONTEXT[:3], *also) if name in frame]
+    for _, part in frame.groupby(keys, sort=False, dropna=False):
+        first: Any = part.iloc[0]
+        wind = f" at Courant {first.courant:g}" if "courant" in part and pd.notna(first.courant) else ""
+        subject = f"{first.model} on " if "model" in part else ""
+        own = columns or [str(name) for name in part.dropna(axis=1, how="all") if name not in keys]
+        heading = f"{title.format(**first)}: {subject}{first.scenario}{wind}"
+        yield _flat(heading, part, own, layout, notes=fidelity_notes(part, frame.attrs)), part
+
+
+def _cell_by_cell(title: str, columns: Sequence[str]) -> Callable[[pd.DataFrame, Layout], Iterator[Sheet]]:
+    def view(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+        for sheet, part in _each_run(frame, title, columns, layout):
+            status = part["status"].iloc[0]
+            yield replace(
+                sheet, notes=[*([f"Flags: {status}"] if status != "ok" else []), *sheet.notes, *_failures(frame)]
+            )
+
+    return view
+
+
+def _exact(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    inputs = ("dry", "wet", "initial", "left_face", "right_face", "dx", "dt", "inflow", "periodic", "steps")
+    shown = frame.drop(columns=list(inputs), errors="ignore")
+    yield from (
+        sheet for sheet, _ in _each_run(shown, "Exact cell means", None, replace(layout, digits=layout.digits or 10))
+    )
+
+
+def _converge(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    columns = ("cells", "steps", "l1", "order_l1", "l2", "order_l2", "linf", "order_linf")
+    for sheet, part in _each_run(
+        frame, "Convergence ({refine})", columns, replace(layout, digits=layout.digits or 3), ["refine"]
+    ):
+        notes = [f"Verdict: {part['verdict'].iloc[0]}", *_failures(part)]
+        if part["refine"].iloc[0] == "time":
+            notes.append(
+                "The grid is fixed, so each row's norms are of its difference from the run with half the step."
+            )
+        yield replace(sheet, notes=notes + sheet.notes)
+
+
+def _explain(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    context = ["model", "scenario", "courant", *(["area"] if frame["area"].nunique() > 1 else [])]
+    flags = ["status"] if (frame["status"] != "ok").any() else []
+    notes = [
+        "Splitting: RR of the same splitting and deposition formula with perfect advection.",
+        "Advection: the mean size of what the scheme adds in each cell. The two can cancel, and need not sum to RR.",
+        *_failures(frame),
+        *fidelity_notes(frame, frame.attrs),
+    ]
+    sheet = _flat("Where the error comes from", frame, [*context, *_PARTS, "fix", *flags], layout, len(context), notes)
+    yield replace(sheet, headers=[header.removesuffix(" RR %").replace("courant", "u") for header in sheet.headers])
+
+
+def _score(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    columns = ("scenario", "courant", "area", "rr_percent", "max_rr_percent", "worst_cell", "status")
+    title = f"Error of {' and '.join(frame['quantity'].unique())} in {frame['model'].iloc[0]}"
+    yield _flat(title, frame, columns, layout, 3, [*_failures(frame), *fidelity_notes(frame, frame.attrs)])
+
+
+def _check(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    from splitbench.harness.checks.command import explained
+
+    for subject, part in frame.groupby("subject", sort=False):
+        rows: Any = part.to_dict("records")
+        failed = [row for row in rows if row["status"] == FAIL]
+        verdict = f"{len(failed)} FAILED, " * bool(failed) + f"{(part['status'] == PASS).sum()} passed"
+        shown = part.assign(result=[_outcome(row) for row in rows])
+        notes = [f"FAILED {explained(row)}" for row in failed]
+        yield _flat(
+            f"Checks of {subject}: {verdict}",
+            shown,
+            ("check", "result", "measured", "limit"),
+            replace(layout, digits=layout.digits or 3),
+            notes=notes,
+        )
+
+
+def _outcome(row: Any) -> str:
+    if row["status"] != "measured":
+        return "FAILED" if row["status"] == FAIL else str(row["status"])
+    return {"True": "holds, not claimed", "False": "no, not claimed"}.get(str(row["holds"]), "measured")
+
+
+def _gate(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    for name, part in frame.groupby("gate", sort=False):
+        failed = part[part["status"] == FAIL]
+        verdict = f"{len(failed)} FAILED, " * bool(len(failed)) + f"{len(part) - len(failed)} passed"
+        shown, notes = part, []
+        if len(part) > _MOST_GATE_ROWS:
+            shown = (failed if len(failed) else part.nlargest(5, "rr_percent")).head(_MOST_GATE_ROWS)
+            notes = [f"Showing {len(shown)} {'failed' if len(failed) else 'with the largest RR'} of {len(part)} tests."]
+        shown = shown.assign(result=shown["status"].replace(FAIL, "FAILED")).dropna(axis=1, how="all")
+        faults = [f"FAILED {row.test}: {line}" for row in failed.itertuples() for line in str(row.message).splitlines()]
+        columns = ("test", "result", "rr_percent", "limit", "baseline")
+        yield _flat(f"Gate '{name}': {verdict}", shown, columns, layout, notes=notes + _capped(faults))
+
+
+def _reproduce(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    marks = {note: f"({index})" for index, note in enumerate(frame["note"][frame["note"] != ""].unique(), start=1)}
+    counts = ", ".join(f"{count} {status}" for status, count in frame["status"].value_counts().items())
+    shown = frame.assign(status=frame["status"] + frame["note"].map(lambda note: f" {marks[note]}" if note else ""))
+    notes = [f"Figures: {counts}.", *(f"{mark} {note}" for note, mark in marks.items())]
+    title = frame.attrs.get("settings", {}).get("title", "")
+    yield _flat(title, shown.drop(columns="note"), None, layout, notes=notes)
+
+
+def _list(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    for (kind, family), part in frame.groupby(["kind", "family"], sort=False):
+        title = f"{kind}s".replace("ys", "ies").capitalize() + (f" ({family})" if family else "")
+        yield _flat(
+            title, part, ["name", *(["properties"] if (part["properties"] != "").any() else []), "description"], layout
+        )
+
+
+_PARTS = ("rr_percent", "splitting_rr_percent", "advection_rr_percent")
+_VIEWS: dict[str, Callable[[pd.DataFrame, Layout], Iterator[Sheet]]] = {
+    "check": _check,
+    "converge": _converge,
+    "exact": _exact,
+    "explain": _explain,
+    "explain-cells": _cell_by_cell("Parts of the error", ("cell", "exact", *_PARTS, "scored")),
+    "gate": _gate,
+    "list": _list,
+    "profile": _cell_by_cell(
+        "{quantity} by cell", ("cell", "x", "emission", "computed", "exact", "rr_percent", "scored")
+    ),
+    "reproduce": _reproduce,
+    "score": _score,
+}
+_NEEDED = {
+    "table": (*_CONTEXT, "rr_percent", "status"),
+    "check": ("subject", "check", "status", "holds", "measured", "limit", "measures", "case", "note", "cause"),
+    "converge": (*_CONTEXT[:3], "refine", "verdict", "status"),
+    "exact": ("scenario",),
+    "explain": (*_CONTEXT, *_PARTS, "status"),
+    "explain-cells": (*_CONTEXT[:3], "status"),
+    "gate": ("gate", "test", "status", "rr_percent", "message"),
+    "list": ("kind", "name", "family", "properties", "description"),
+    "profile": (*_CONTEXT[:3], "quantity", "status"),
+    "reproduce": ("quantity", "status", "note"),
+}

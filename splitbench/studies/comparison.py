@@ -1,0 +1,82 @@
+"""A published figure beside ours. Each study is a module here with `figures(full)`, and a docstring that names it."""
+
+import importlib
+import math
+import pkgutil
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from splitbench import studies
+from splitbench.errors import InputError, unknown
+from splitbench.harness import catalogue as named
+from splitbench.harness.results import result
+from splitbench.scenarios.values import listed
+
+MATCH, MISSED = "match", "missed"
+KNOWN_DIFFERENCE, NOT_COMPARABLE = "known difference", "not comparable"
+
+
+class Figure(NamedTuple):
+    """Only the status `missed` fails. It is for a figure that should match and does not."""
+
+    quantity: str
+    published: float
+    computed: float
+    tolerance: float
+    status: str
+    note: str = ""
+
+
+def compared(quantity: str, published: float, computed: float, tolerance: float, note: str = "") -> Figure:
+    """The tolerance is absolute. NaN misses."""
+    return Figure(
+        quantity, published, computed, tolerance, MATCH if abs(computed - published) <= tolerance else MISSED, note
+    )
+
+
+def set_aside(quantity: str, published: float, status: str, note: str, computed: float = math.nan) -> Figure:
+    """A figure that is not expected to match, with the reason."""
+    return Figure(quantity, published, computed, math.nan, status, note)
+
+
+def study_names() -> list[str]:
+    modules = (module.name for module in pkgutil.iter_modules(studies.__path__) if not module.ispkg)
+    return sorted(name for name in modules if not name.startswith("_") and name != "comparison")
+
+
+def reproduce(study: str, *, full: bool = False) -> pd.DataFrame:
+    """One row per published figure. `full` adds the runs of a study that take minutes."""
+    name = str(study).strip().lower()
+    if name not in study_names():
+        raise InputError(unknown("study", str(study), study_names()))
+    module = _module(name)
+    return result("reproduce", list(module.figures(full)), Figure._fields, study=name, title=_title(module), full=full)
+
+
+def catalogue(kind: Any = None) -> pd.DataFrame:
+    """Every scheme, splitting, deposition, model, scenario, suite and study; or those of some kinds."""
+    kinds = ("scheme", "splitting", "deposition", "model", "scenario", "suite", "study")
+    spellings = {spelling: each for each in kinds for spelling in (each, f"{each}s", each.replace("y", "ies"))}
+    wanted = []
+    for given in listed(kind) or kinds:
+        if given.lower() not in spellings:
+            raise InputError(unknown("kind", given, kinds))
+        wanted.append(spellings[given.lower()])
+    entries = [*named.entries(), *(_study_entries() if "study" in wanted else ())]
+    return result(
+        "list", [entry for each in dict.fromkeys(wanted) for entry in entries if entry[0] == each], named.COLUMNS
+    )
+
+
+def _study_entries() -> Iterator[named.Entry]:
+    return (("study", name, "", "", _title(_module(name))) for name in study_names())
+
+
+def _module(name: str) -> Any:
+    return importlib.import_module(f"{studies.__name__}.{name}")
+
+
+def _title(module: Any) -> str:
+    return str(module.__doc__ or "").partition("\n")[0].rstrip(".")
