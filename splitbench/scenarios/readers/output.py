@@ -3,6 +3,7 @@
 from collections import defaultdict
 from unicodedata import normalize
 
+from splitbench.scenarios.readers.guard import unguarded
 from splitbench.scenarios.readers.model_output import QUANTITIES, VOCABULARY, ModelOutput
 from splitbench.scenarios.readers.netcdf import is_netcdf, parse_netcdf
 from splitbench.scenarios.readers.rows import parse_table
