@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from splitbench.harness.transport.profile import profile as profile
     from splitbench.harness.transport.score import score as score
     from splitbench.reports.arranging import summarise as summarise
+    from splitbench.reports.figures import figure as figure
     from splitbench.reports.output import render as render
     from splitbench.reports.output import save as save
     from splitbench.reports.stored import load as load
@@ -43,6 +44,7 @@ _HOMES = {
     "converge": "harness.converge",
     "exact": "harness.exact",
     "explain": "harness.transport.explain",
+    "figure": "reports.figures",
     "gate": "harness.gates.command",
     "init": "harness.gates.starter",
     "load": "reports.stored",

@@ -1,0 +1,46 @@
+"""Commands that draw."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import splitbench
+from splitbench.cli.options import CASES, MODELS, options, refuse_unwritable
+from splitbench.errors import InputError, unknown
+from splitbench.files import write_file
+from splitbench.reports.formats import FIGURES
+
+_SUFFIXES = (*FIGURES, "gif")
+
+
+@click.command()
+@click.argument("name", required=False)
+@options(*MODELS, *CASES, "area", "quantity", "timeout")
+@click.option("-o", "--output", "path", type=Path, metavar="FILE", help="A .png, .svg or .pdf; .gif for an animation.")
+def figure(name: str | None, path: Path | None, **selection: Any) -> int:
+    """Draw a figure; without NAME, list them.
+
+    \b
+    splitbench figure deposition -o figure2.pdf
+    splitbench figure heatmap --scheme all --splitting all -o heatmap.png
+    """
+    from splitbench.reports.figures import descriptions
+    from splitbench.reports.figures.encoding import encoded
+
+    known = descriptions()
+    if name is None and path is None:
+        width = max(map(len, known), default=0)
+        click.echo("\n".join(f"{each:<{width}}  {text}" for each, text in known.items()))
+        return 0
+    if name is None:
+        raise InputError(f"name the figure to draw: {', '.join(known)}")
+    if name.lower() not in known:
+        raise InputError(unknown("figure", name, known))
+    if path is None:
+        raise InputError(f"a figure needs a file: give -o {name}.png")
+    if (suffix := path.suffix.lower().removeprefix(".")) not in _SUFFIXES:
+        raise InputError(f"{path}: {unknown('suffix', suffix, _SUFFIXES)}")
+    refuse_unwritable(path)
+    write_file(path, encoded(splitbench.figure(name, **selection), suffix))
+    return 0
