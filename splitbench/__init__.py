@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from splitbench.harness.exact import exact as exact
     from splitbench.harness.gates.command import gate as gate
     from splitbench.harness.gates.starter import init as init
+    from splitbench.harness.simulation import run as run
     from splitbench.harness.sweeps.command import sweep as sweep
     from splitbench.harness.table import table as table
     from splitbench.harness.transport.explain import explain as explain
@@ -51,6 +52,7 @@ _HOMES = {
     "profile": "harness.transport.profile",
     "render": "reports.output",
     "reproduce": "studies.comparison",
+    "run": "harness.simulation",
     "save": "reports.output",
     "scenario": "scenarios.loading",
     "scheme": "schemes.user.declaration",

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from splitbench.harness.selection import Selection
+    from splitbench.harness.simulation import Simulation
 
 Row = dict[str, Any]
 Item = TypeVar("Item")
@@ -62,6 +63,14 @@ class Family(ABC):
     @abstractmethod
     def levels(self, run: Run, refinement: str, count: int) -> Iterator[Level]:
         """The run at `count` resolutions, each twice as fine as the last."""
+
+    def simulate(self, run: Run, frames: int, until: float | None) -> "Simulation":
+        """The run for `splitbench run`, up to `until` or the scenario's own end. Bad input is refused here, at once."""
+        scenario = run.case.scenario
+        raise InputError(
+            f"run follows fields through time, which {scenario.name}, a {scenario.family} problem, does not offer. "
+            "Use table or exact"
+        )
 
     def check_rows(self, scheme: Any, claims: list[str], splitting: Any, deposition: Any, folder: Any) -> list[Row]:
         """The rows of `check`. Most families take their methods from the 1-D registry, and its checks with them."""

@@ -145,6 +145,18 @@ def _converge(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
         yield replace(sheet, notes=notes + sheet.notes)
 
 
+def _run(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
+    labels = ["scheme", "splitting", "deposition", "quantity", "fidelity", "fields", "frame", "status", "message"]
+    units = frame.attrs.get("settings", {}).get("units", {})
+    for sheet, part in _each_run(frame.drop(columns=labels, errors="ignore"), "Run", None, layout):
+        whole = frame.loc[part.index]
+        shown = [f"{name} in {units[name]}" for name in part.dropna(axis=1, how="all") if units.get(name, "1") != "1"]
+        notes = [f"Units: {', '.join(shown).replace('_', ' ')}."] if shown else []
+        notes += [f"Fields: {one_line(whole['fields'].iloc[0])}"] if "fields" in whole else []
+        rows = [row for row in sheet.rows if any(cell.text for cell in row)]
+        yield replace(sheet, rows=rows, notes=[*notes, *fidelity_notes(whole, frame.attrs), *_failures(whole)])
+
+
 def _explain(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
     context = ["model", "scenario", "courant", *(["area"] if frame["area"].nunique() > 1 else [])]
     flags = ["status"] if (frame["status"] != "ok").any() else []
@@ -232,6 +244,7 @@ _VIEWS: dict[str, Callable[[pd.DataFrame, Layout], Iterator[Sheet]]] = {
         "{quantity} by cell", ("cell", "x", "emission", "computed", "exact", "rr_percent", "scored")
     ),
     "reproduce": _reproduce,
+    "run": _run,
     "score": _score,
 }
 _NEEDED = {
@@ -245,4 +258,5 @@ _NEEDED = {
     "list": ("kind", "name", "family", "properties", "description"),
     "profile": (*_CONTEXT[:3], "quantity", "status"),
     "reproduce": ("quantity", "status", "note"),
+    "run": (*_CONTEXT[:3], "time", "status", "message"),
 }

@@ -1,0 +1,140 @@
+"""Run a field problem of any family through time: its diagnostics as a table, its fields as NetCDF.
+
+A family takes part by overriding `Family.simulate`, which returns a `Simulation`.
+"""
+
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from splitbench.arrays import Array
+from splitbench.errors import InputError, SchemeError
+from splitbench.harness.family import Row, Run, family_named
+from splitbench.harness.field_file import FieldFile
+from splitbench.harness.results import FAILED, OK, identity, result, scenarios_of
+from splitbench.harness.selection import Selection
+from splitbench.progress import progress
+from splitbench.scenarios.values import count, listed, number
+
+DEFAULT_FRAMES = 10
+MAX_FRAMES = 10_000
+_TICKS = 1000  # of the progress bar in one run
+
+
+class Frame(NamedTuple):
+    """The state at one time. Every frame of a run has the same names, and keeps its arrays to itself.
+
+    Each field has one axis per coordinate. Each diagnostic is one number, and NaN means that it is undefined.
+    """
+
+    time: float
+    fields: Mapping[str, Array]
+    diagnostics: Mapping[str, float]
+
+
+class Simulation(NamedTuple):
+    """A run that is set up and has not started: the work is done as `frames` is read.
+
+    `coordinates` has the cell centres in the order of the fields' axes, such as {"z": ..., "x": ...}.
+    `units` has those of "time" and of any coordinate, field or diagnostic, such as "kg m-3".
+    `frames` gives the initial state and then the requested number of frames, the last at the time `until`. Between
+    them it may give bare times, which only move the progress bar. It raises SchemeError if the run breaks down.
+    """
+
+    coordinates: Mapping[str, Array]
+    units: Mapping[str, str]
+    until: float
+    frames: Iterator[Frame | float]
+
+
+def run(
+    scenario: Any = None,
+    *,
+    frames: int = DEFAULT_FRAMES,
+    until: float | None = None,
+    fields: str | os.PathLike[str] | None = None,
+    **selection: Any,
+) -> pd.DataFrame:
+    """One row of diagnostics per run and frame: the initial state, then `frames` more up to the time `until`.
+
+    The selection is that of `table`, and `until` is by default the scenario's own. `fields` names a NetCDF file, which
+    holds every finished frame even if the run is cut short. Several runs get a file each, named in the column `fields`.
+    A run that breaks down ends in a row with the status "failed".
+    """
+    chosen = Selection(scenario=scenario, **selection)
+    if not listed(scenario) and not listed(chosen.suite):
+        raise InputError("name a scenario, such as chimney-0.75, or its file. `splitbench list scenarios` shows them")
+    runs = chosen.runs()
+    simulations = [simulation_of(each, frames, until) for each in runs]
+    rows: list[Row] = []
+    for each, simulation, path in zip(runs, simulations, _paths(fields, runs), strict=True):
+        rows += _rows(each, simulation, int(frames), path)
+    units = {name: unit for simulation in simulations for name, unit in simulation.units.items()}
+    last = ("status", "message")
+    columns = [*dict.fromkeys(name for row in rows for name in row if name not in last), *last]
+    return result("run", rows, columns, scenarios_of(runs), frames=int(frames), until=until, units=units)
+
+
+def simulation_of(run: Run, frames: int = DEFAULT_FRAMES, until: float | None = None) -> Simulation:
+    end = None if until is None else number("until", until, positive=True)
+    return family_named(run.case.scenario.family).simulate(run, count("frames", frames, MAX_FRAMES), end)
+
+
+def watched(simulation: Simulation) -> Iterator[Frame]:
+    """The frames alone, with progress on stderr. A field that is not finite ends the run."""
+    done = 0
+    with progress(_TICKS, "‰") as advance:
+        for item in simulation.frames:
+            time = item.time if isinstance(item, Frame) else item
+            reached = round(_TICKS * time / simulation.until)
+            advance(reached - done)
+            done = reached
+            if isinstance(item, Frame):
+                _require_finite(item, simulation.coordinates)
+                yield item
+
+
+def _require_finite(frame: Frame, coordinates: Mapping[str, Array]) -> None:
+    for name, values in frame.fields.items():
+        if not np.isfinite(values).all():
+            cell = np.argwhere(~np.isfinite(values))[0]
+            place = ", ".join(f"{axis} = {coordinates[axis][i]:g}" for axis, i in zip(coordinates, cell, strict=True))
+            raise SchemeError(f"{name} is not finite at t = {frame.time:g}, {place}")
+
+
+def _rows(run: Run, simulation: Simulation, frames: int, path: Path | None) -> list[Row]:
+    labels = {**identity(run), **({"fields": str(path)} if path else {})}
+    rows: list[Row] = []
+    with ExitStack() as stack:
+        file = stack.enter_context(FieldFile(path, run, simulation, frames + 1)) if path else None
+        try:
+            for frame in watched(simulation):
+                if file:
+                    file.append(frame)
+                place = {"frame": len(rows), "time": frame.time}
+                rows.append({**labels, **place, **frame.diagnostics, "status": OK, "message": ""})
+        except SchemeError as error:
+            rows.append({**labels, "frame": len(rows), "time": math.nan, "status": FAILED, "message": str(error)})
+    return rows
+
+
+def _paths(fields: str | os.PathLike[str] | None, runs: Sequence[Run]) -> Sequence[Path | None]:
+    """With several runs, each name gains what tells its run from the others."""
+    if fields is None:
+        return [None] * len(runs)
+    path = Path(fields)
+    if path.suffix.lower() != ".nc" or (path.exists() and not path.is_file()):
+        raise InputError(f"{path}: fields are saved as NetCDF. Give the name of a file that ends in .nc")
+    labels = [identity(each) for each in runs]
+    varying = [key for key in ("scenario", "model", "courant") if len({str(label[key]) for label in labels}) > 1]
+    tags = [re.sub(r"[^\w.+-]+", "_", "".join(f"-{label[key]}" for key in varying)) for label in labels]
+    if len({tag.lower() for tag in tags}) < len(tags):
+        tags = [f"{tag}-{index}" for index, tag in enumerate(tags, start=1)]
+    return [path.with_stem(path.stem + tag) for tag in tags]
