@@ -13,9 +13,9 @@ from splitbench.harness.checks.accuracy import LEAST_ORDER
 from splitbench.harness.checks.finding import Finding, at_most, check, worst
 from splitbench.harness.family import Run
 from splitbench.harness.measures import cell_errors
+from splitbench.harness.stepping.recording import Outcome, budget_error, common_cycle
 from splitbench.harness.transport.oracle import solve
-from splitbench.harness.transport.runner import Outcome, common_cycle, run_batch
-from splitbench.harness.transport.verdicts import budget_error
+from splitbench.harness.transport.runner import run_batch
 from splitbench.scenarios.transport.scenario import Case
 from splitbench.scenarios.transport.settings import build_scenario
 from splitbench.schemes.model import Model

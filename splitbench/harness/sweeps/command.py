@@ -17,9 +17,9 @@ from splitbench.harness.family import require_transport
 from splitbench.harness.measures import AREAS
 from splitbench.harness.results import result
 from splitbench.harness.selection import Selection
+from splitbench.harness.stepping.batch import SAMPLES
 from splitbench.harness.sweeps.journal import Journal
 from splitbench.harness.sweeps.plan import COLUMNS, MAX_RUNS, SKIPPED, Plan, run_chunk, values_of
-from splitbench.harness.transport.batch import SAMPLES
 from splitbench.harness.transport.models import selected_models
 from splitbench.progress import progress
 from splitbench.scenarios.values import choice, choices, count, number

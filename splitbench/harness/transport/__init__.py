@@ -8,7 +8,7 @@ import pandas as pd
 from splitbench.harness.family import Family, Level, Row, Run
 from splitbench.harness.measures import AREAS
 from splitbench.harness.selection import Selection
-from splitbench.harness.transport.batch import SAMPLES
+from splitbench.harness.stepping.batch import SAMPLES
 from splitbench.harness.transport.export import exact_cells
 from splitbench.harness.transport.models import selected_models, unsuited
 from splitbench.harness.transport.refinement import REFINEMENTS, refined_levels

@@ -13,7 +13,7 @@ from splitbench.harness.family import Row, Run, require_transport
 from splitbench.harness.measures import AREAS, area_cells, cell_errors
 from splitbench.harness.results import OK, failed_rows, identity, result, scenarios_of
 from splitbench.harness.selection import Selection
-from splitbench.harness.transport.runner import Outcome
+from splitbench.harness.stepping.recording import Outcome
 from splitbench.harness.transport.scheduling import execute
 from splitbench.harness.transport.scoring import scorable_areas, solve_all
 from splitbench.harness.transport.verdicts import judge, scored_values

@@ -11,9 +11,9 @@ from splitbench.harness.family import Run, require_transport
 from splitbench.harness.measures import area_cells, cell_errors
 from splitbench.harness.results import identity, result, scenarios_of
 from splitbench.harness.selection import Selection
-from splitbench.harness.transport.batch import SAMPLES
+from splitbench.harness.stepping.batch import SAMPLES
+from splitbench.harness.stepping.recording import Outcome
 from splitbench.harness.transport.oracle import Exact
-from splitbench.harness.transport.runner import Outcome
 from splitbench.harness.transport.scheduling import execute
 from splitbench.harness.transport.scoring import solve_all
 from splitbench.harness.transport.verdicts import judge

@@ -9,8 +9,9 @@ from splitbench.errors import InputError
 from splitbench.harness.family import Level, Run
 from splitbench.harness.measures import norms, why_empty
 from splitbench.harness.results import FAILED
+from splitbench.harness.stepping.recording import Outcome
 from splitbench.harness.transport.oracle import Exact
-from splitbench.harness.transport.runner import Outcome, expected_steps
+from splitbench.harness.transport.runner import expected_steps
 from splitbench.harness.transport.scheduling import execute
 from splitbench.harness.transport.scoring import solve_all
 from splitbench.harness.transport.verdicts import judge, scored_values

@@ -6,7 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from splitbench.harness.family import Run
-from splitbench.harness.transport.runner import FieldMaker, Outcome, common_cycle, expected_steps, run_batch
+from splitbench.harness.stepping.recording import Outcome, common_cycle
+from splitbench.harness.stepping.untrusted import one_by_one
+from splitbench.harness.transport.runner import FieldMaker, expected_steps, run_batch
 
 if TYPE_CHECKING:
     from splitbench.schemes.user.isolation import Failure
@@ -31,7 +33,7 @@ def execute(
             batch = members[start : start + size]
             yield batch, run_batch(batch, max(job_size, sizes[batch[0].model.scheme.name]), make_field)
     if untrusted := [run for run in runs if not run.model.trusted]:
-        yield from _one_by_one(untrusted, make_field)
+        yield from one_by_one(untrusted, partial(run_batch, make_field=make_field))
 
 
 def _batch_key(run: Run) -> Hashable:
@@ -41,22 +43,3 @@ def _batch_key(run: Run) -> Hashable:
         *(scenario.cells, scenario.periodic, scenario.transient, scenario.wind_profile is None),
         *(case.steps, case.average, tuple(stage.steps for stage in case.stages)),
     )
-
-
-def _one_by_one(runs: list[Run], make_field: FieldMaker | None) -> Iterator[tuple[list[Run], "Outcome | Failure"]]:
-    """Alone, so that a failure has one case. After a hang, runs that would only wait for the same one are not tried."""
-    from splitbench.schemes.user.isolation import Failure, isolated
-
-    def suspect(run: Run) -> Hashable:
-        return run.model.scheme.name, run.case.courant, run.model.deposition.trusted or run.model.deposition.name
-
-    while runs:
-        pending, runs = runs, []
-        results = isolated([partial(run_batch, [run], 0, make_field) for run in pending])
-        for done, (run, result) in enumerate(zip(pending, results, strict=True), start=1):
-            yield [run], result
-            if isinstance(result, Failure) and result.hung:
-                skipped = Failure(f"not run, since the same code hung in {run.case}")
-                yield from (([other], skipped) for other in pending[done:] if suspect(other) == suspect(run))
-                runs = [other for other in pending[done:] if suspect(other) != suspect(run)]
-                break

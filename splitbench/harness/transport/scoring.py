@@ -8,8 +8,9 @@ from splitbench.errors import InputError, SplitbenchWarning
 from splitbench.harness.family import Row, Run
 from splitbench.harness.measures import area_cells, why_empty
 from splitbench.harness.results import failed_rows
+from splitbench.harness.stepping.recording import Outcome
 from splitbench.harness.transport.oracle import Exact, solve
-from splitbench.harness.transport.runner import Outcome, expected_steps
+from splitbench.harness.transport.runner import expected_steps
 from splitbench.harness.transport.scheduling import execute
 from splitbench.harness.transport.verdicts import judge
 from splitbench.scenarios.transport.scenario import Case

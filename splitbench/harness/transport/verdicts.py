@@ -8,8 +8,8 @@ from splitbench.arrays import Array
 from splitbench.harness.family import Row, Run
 from splitbench.harness.measures import area_cells, area_errors, norms
 from splitbench.harness.results import BUDGET, OK, identity
+from splitbench.harness.stepping.recording import Outcome, budget_error
 from splitbench.harness.transport.oracle import Exact
-from splitbench.harness.transport.runner import Outcome
 from splitbench.scenarios.transport.scenario import Case
 
 _STEADY = 1e-3  # largest relative change between the last two windows
@@ -45,14 +45,6 @@ def judge(
             if row["cells_scored"]:
                 own.append(row)
     return rows
-
-
-def budget_error(outcome: Outcome) -> Array:
-    """Mass that appeared from nowhere, as a fraction of all that took part."""
-    with np.errstate(all="ignore"):
-        surplus = outcome.stored + outcome.deposited + outcome.outflow - outcome.emitted - outcome.inflow
-        total = outcome.initial_mass + outcome.emitted + outcome.inflow
-        return np.where(surplus == 0, 0.0, surplus / total)
 
 
 def statuses(runs: Sequence[Run], outcome: Outcome, exact: Exact) -> list[str]:

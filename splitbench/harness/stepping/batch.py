@@ -10,7 +10,7 @@ import numpy as np
 
 from splitbench.arrays import Array
 from splitbench.harness.family import Run
-from splitbench.harness.transport.operators import Ledger, local_action
+from splitbench.harness.stepping.operators import Ledger, local_action
 from splitbench.schemes.model import Model
 from splitbench.schemes.padding import Field
 from splitbench.schemes.scheme import Rates, Wind
