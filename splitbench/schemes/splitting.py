@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -35,7 +36,7 @@ PRESETS = {
     "lotos-euros": ("DWEA,AEWD", "The order of LOTOS-EUROS, reversed on every other step"),
 }
 _NUMBER = r"\d+/\d+|\d*\.?\d+"
-_TOKEN = re.compile(rf"([{''.join(OPERATORS)}])(?:/(\d+)|\*?({_NUMBER})|\(({_NUMBER})\))?[ >-]*")
+_TOKEN = re.compile(rf"([A-Z])(?:/(\d+)|\*?({_NUMBER})|\(({_NUMBER})\))?[ >-]*")
 _MOST_OPERATORS = 200
 
 
@@ -108,19 +109,25 @@ def sequence(steps: Steps) -> str:
     return ",".join(gap.join(map(str, step)) for step in steps)
 
 
-def parse_splitting(text: str) -> Splitting:
-    """A preset, or a typed sequence in which a comma starts the next step.
+def parse_splitting(
+    text: str,
+    letters: Iterable[str] = OPERATORS,
+    presets: Mapping[str, tuple[str, str]] = PRESETS,
+    examples: str = "EAD,DAE or 'E/2 A D E/2'",
+) -> Splitting:
+    """A preset, or a typed sequence in which a comma starts the next step. A family may bring its own letters.
 
     >>> parse_splitting("e0.5 a e/2 d").name
     'E/2 A E/2 D'
     """
     name = text.strip().lower().replace("_", "-")
-    if name in PRESETS:
-        return Splitting(name, _steps(PRESETS[name][0]), PRESETS[name][1])
-    if _TOKEN.sub("", re.sub(r"\s*[,;]\s*", "", name.upper())) or not name:
+    if name in presets:
+        return Splitting(name, _steps(presets[name][0]), presets[name][1])
+    typed = re.sub(r"\s*[,;]\s*", "", name.upper())
+    if not name or _TOKEN.sub("", typed) or not {token[1] for token in _TOKEN.finditer(typed)} <= set(letters):
         raise InputError(
-            f"{unknown('splitting', text, PRESETS)}; or type a sequence of the letters {', '.join(OPERATORS)}, "
-            "such as EAD,DAE or 'E/2 A D E/2'"
+            f"{unknown('splitting', text, presets)}; or type a sequence of the letters {', '.join(letters)}, "
+            f"such as {examples}"
         )
     steps = _steps(name.upper())
     return Splitting(sequence(steps), steps)
