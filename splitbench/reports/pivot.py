@@ -172,4 +172,5 @@ def fidelity_notes(frame: pd.DataFrame, attrs: Any) -> list[str]:
     ]
     if chosen := [name for name, each in scenarios.items() if each.get("fidelity") == "chosen"]:
         notes.append(f"Parameters chosen by splitbench, not from a paper: {', '.join(chosen)}.")
+    notes += [f"{name}: {each['caveat']}." for name, each in scenarios.items() if "caveat" in each]
     return [one_line(note) for note in notes]

@@ -127,9 +127,9 @@ def _cell_by_cell(title: str, columns: Sequence[str]) -> Callable[[pd.DataFrame,
 def _exact(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
     inputs = ("dry", "wet", "initial", "left_face", "right_face", "dx", "dt", "inflow", "periodic", "steps")
     shown = frame.drop(columns=list(inputs), errors="ignore")
-    yield from (
-        sheet for sheet, _ in _each_run(shown, "Exact cell means", None, replace(layout, digits=layout.digits or 10))
-    )
+    for sheet, part in _each_run(shown, "Exact cell means", None, replace(layout, digits=layout.digits or 10)):
+        is_reference = "oracle" in part and part["oracle"].iloc[0] == "reference"
+        yield replace(sheet, title=sheet.title.replace("Exact", "Reference", 1)) if is_reference else sheet
 
 
 def _converge(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
