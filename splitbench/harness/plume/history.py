@@ -1,0 +1,61 @@
+"""A plume through time: its fields, errors and mass budget, frame by frame."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from splitbench.errors import InputError, SchemeError
+from splitbench.harness.family import Run
+from splitbench.harness.plume.areas import AREAS, area_nodes, errors, rms_error
+from splitbench.harness.plume.marching import Snapshot, march
+from splitbench.harness.plume.oracle import Truth, truths
+from splitbench.harness.plume.scoring import budget, reference_error, status
+from splitbench.harness.simulation import Frame, Simulation
+from splitbench.scenarios.plume.scenario import Case
+
+
+def simulation(run: Run, frames: int, until: float | None) -> Simulation:
+    """A frame is taken at the nearest whole step. The oracle's field is named for what it is: exact or reference."""
+    if until is not None:
+        run = Run(run.model, Case(replace(run.case.scenario, duration=until), run.case.courant))
+    plume, steps = run.case.scenario, run.case.steps
+    if frames > steps:
+        raise InputError(f"{run.case}: it takes {steps} steps, too few for {frames} frames. Lower --frames")
+    stops = [round(steps * frame / frames) for frame in range(frames + 1)]
+    units = {"time": plume.time_unit, "x": plume.length_unit, "z": plume.length_unit}
+    units |= dict.fromkeys(("concentration", plume.oracle, "lowest"), plume.concentration_unit)
+    coordinates = {"z": plume.grid.z, "x": plume.grid.x}
+    return Simulation(coordinates, units, plume.duration, _frames(run, stops, truths(run.case, stops)))
+
+
+def _frames(run: Run, stops: list[int], known: Iterator[Truth]) -> Iterator[Frame | float]:
+    for item in march(run.model, run.case.scenario, run.case.steps, stops):
+        if not isinstance(item, Snapshot):
+            yield item * run.case.dt
+        elif status(run, item) == "blow-up":
+            raise SchemeError(f"step {item.step}: the field grew without bound")
+        else:
+            yield _frame(run, item, next(known))
+
+
+def _frame(run: Run, snapshot: Snapshot, truth: Truth) -> Frame:
+    plume, field = run.case.scenario, snapshot.field
+    whole, far, ground = (area_nodes(area, plume, truth.values) for area in AREAS)
+    diagnostics = {
+        "rms_error": rms_error(field, truth.values, whole),
+        "far_rms_error": rms_error(field, truth.values, far),
+        "ground_error_percent": errors(field, truth.values, ground)["max_rr_percent"] if ground.any() else np.nan,
+        "reference_error": reference_error(truth, whole),
+        "far_reference_error": reference_error(truth, far),
+        "lowest": snapshot.lowest,
+        **budget(run, snapshot),
+    }
+    values = truth.values
+    if np.isinf(values).any():  # at a source on a node, where the cell's mean stands in
+        from splitbench.harness.plume.export import exact_cell_means
+
+        values = np.where(
+            np.isinf(values), exact_cell_means(plume, snapshot.time, np.isinf(values).any(axis=0)), values
+        )
+    return Frame(snapshot.time, {"concentration": field, plume.oracle: values}, diagnostics)

@@ -1,0 +1,145 @@
+"""Build a Plume from the keys that a user writes in TOML or passes in Python."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from splitbench.limits import MAX_CELLS
+from splitbench.scenarios.plume.grid import Grid
+from splitbench.scenarios.plume.profiles import checked_profile
+from splitbench.scenarios.plume.scenario import Plume, Source
+from splitbench.scenarios.values import (
+    SettingError,
+    count,
+    is_list,
+    number,
+    numbers,
+    refuse_together,
+    refuse_unknown_keys,
+    text,
+)
+
+MAX_SOURCES = 200
+DEFAULT_COURANT = 0.5
+_SMALLEST = 1e-30  # of a size or a rate, so that their products do not underflow
+_USUAL_REFERENCE_NODES = 120_000
+_REQUIRED = {
+    "length": "the length of the domain along the wind",
+    "top": "the height of the inversion",
+    "nodes": "the numbers of nodes along x and z, as in [61, 13]",
+    "wind": "a speed, or a profile",
+    "diffusivity": "the vertical diffusivity, as a number or a profile",
+    "horizontal_diffusivity": "the diffusivity along the wind",
+    "duration": "the time at which the run ends",
+    "source": "each source as a [[source]] table with x, z and rate",
+}
+_LABELS = ("description", "length_unit", "time_unit", "concentration_unit")
+KEYS = ("name", *_REQUIRED, "courant", "dt", "window", "far", "score_every", "reference_refinement", *_LABELS)
+
+
+def build(settings: Mapping[str, Any], folder: Path) -> Plume:
+    """Raises SettingError for the first key that cannot be used."""
+    refuse_unknown_keys(settings, KEYS)
+    given = {key: value for key, value in settings.items() if value is not None}
+    for key, meaning in _REQUIRED.items():
+        if key not in given:
+            raise SettingError(key, f"is missing. Give {meaning}")
+    refuse_together(given, "courant", "dt")
+    grid = _grid(given)
+    sources = _sources(given["source"], grid)
+    clear_of_sources = max(source.x for source in sources) + grid.length / 10
+    plume = Plume(
+        name=text("name", given.get("name", "plume")),
+        grid=grid,
+        wind=checked_profile("wind", given["wind"], grid.height, folder),
+        diffusivity=checked_profile("diffusivity", given["diffusivity"], grid.height, folder),
+        horizontal_diffusivity=_size("horizontal_diffusivity", given["horizontal_diffusivity"]),
+        sources=sources,
+        duration=_size("duration", given["duration"]),
+        courants=_courants(given),
+        window=_window(given, grid),
+        far=_position("far", given["far"], grid.length) if "far" in given else clear_of_sources,
+        score_every=count("score_every", given.get("score_every", 1), min(grid.columns, grid.rows) - 1),
+        reference_refinement=_reference_refinement(given, grid),
+        **{key: text(key, given[key]) for key in _LABELS if key in given},
+    )
+    if "dt" not in given:
+        return plume
+    courant = plume.row_winds.max() * _size("dt", given["dt"]) / grid.dx
+    return replace(plume, courants=(float(f"{courant:.14g}"),))
+
+
+def _size(key: str, value: Any) -> float:
+    return number(key, number(key, value, positive=True), least=_SMALLEST)
+
+
+def _position(key: str, value: Any, end: float) -> float:
+    if not 0 <= (position := number(key, value)) <= end:
+        raise SettingError(key, f"{position:g} is outside the domain, which runs from 0 to {end:g}")
+    return position
+
+
+def _pair(key: str, value: Any, meaning: str) -> list[Any]:
+    if not is_list(value) or len(value) != 2:
+        raise SettingError(key, f"must be a list of two numbers: {meaning}")
+    return list(value)
+
+
+def _grid(given: Mapping[str, Any]) -> Grid:
+    sizes = _pair("nodes", given["nodes"], "along x and along z, as in [61, 13]")
+    columns, rows = (count("nodes", size, MAX_CELLS, least=3) for size in sizes)
+    if columns * rows > MAX_CELLS:
+        raise SettingError("nodes", f"{columns}×{rows} = {columns * rows:,} nodes are past the limit of {MAX_CELLS:,}")
+    return Grid(_size("length", given["length"]), _size("top", given["top"]), columns, rows)
+
+
+def _courants(given: Mapping[str, Any]) -> tuple[float, ...]:
+    values = numbers("courant", given.get("courant", DEFAULT_COURANT)).tolist()
+    return tuple(dict.fromkeys(_size("courant", value) for value in values))
+
+
+def _window(given: Mapping[str, Any], grid: Grid) -> tuple[float, float]:
+    """By default it stops short of the downwind end, where holding C at 0 disturbs the plume."""
+    ends = _pair("window", given.get("window", [0, 0.8 * grid.length]), "the first and the last x that are scored")
+    first, last = (_position("window", end, grid.length) for end in ends)
+    if first >= last:
+        raise SettingError("window", f"its start, {first:g}, must be before its end, {last:g}")
+    return first, last
+
+
+def _reference_refinement(given: Mapping[str, Any], grid: Grid) -> int:
+    key = "reference_refinement"
+    if key not in given:
+        return next((factor for factor in (8, 4) if grid.refined(factor).nodes <= _USUAL_REFERENCE_NODES), 2)
+    if (factor := count(key, given[key], 512, least=2)) % 2:
+        raise SettingError(key, "must be even: a run at half of it gives the reference's own error")
+    if (fine := grid.refined(factor)).nodes > MAX_CELLS:
+        raise SettingError(key, f"gives {fine} = {fine.nodes:,} nodes, past the limit of {MAX_CELLS:,}")
+    return factor
+
+
+def _sources(given: Any, grid: Grid) -> tuple[Source, ...]:
+    tables = [given] if isinstance(given, Mapping) else given
+    if not is_list(tables) or not len(tables) or not all(isinstance(table, Mapping) for table in tables):
+        raise SettingError("source", f"write {_REQUIRED['source']}")
+    if len(tables) > MAX_SOURCES:
+        raise SettingError("source", f"{len(tables):,} sources are past the limit of {MAX_SOURCES}")
+    sources = []
+    for index, table in enumerate(tables):
+        try:
+            sources.append(_source(table, grid))
+        except SettingError as error:
+            raise SettingError("source", f"source {index + 1}, {error}", index) from None
+    return tuple(sources)
+
+
+def _source(table: Mapping[str, Any], grid: Grid) -> Source:
+    refuse_unknown_keys(table, Source._fields)
+    for key in ("x", "z"):
+        if key not in table:
+            raise SettingError(key, "is missing")
+    x, z = _position("x", table["x"], grid.length), _position("z", table["z"], grid.height)
+    if min(x, grid.length - x) < grid.dx * (1 - 1e-9):
+        raise SettingError("x", f"{x:g} is within one cell, {grid.dx:g}, of an end, where C is held at 0")
+    return Source(x, z, _size("rate", table.get("rate", 1)))
