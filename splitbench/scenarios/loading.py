@@ -58,7 +58,7 @@ def load_scenario(source: Any, folder: Path = Path()) -> Problem:
         raise InputError(f"a scenario is a name, a file or the result of splitbench.scenario(), not {source!r}")
     name = os.fspath(source)
     path = folder / Path(name).expanduser()
-    if not path.suffix and len(Path(name).parts) <= 1:
+    if (not path.suffix or path.suffix[1:].isdigit()) and len(Path(name).parts) <= 1:  # as in chimney-0.75
         if found := next((each for each in built_in_scenarios() if each.name == name.lower()), None):
             return found
         if not os.path.isfile(path):  # noqa: PTH113

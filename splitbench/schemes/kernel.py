@@ -14,7 +14,15 @@ from splitbench.schemes.claims import Claims
 from splitbench.schemes.scheme import Rates, Scheme, Stepper, Wind
 
 _COMPILE_SETTINGS = ("auto", "always", "never")
-_SMALL_JOB = 200_000  # cell steps, below which even tracing the kernel to estimate its cost would not pay
+_HEAP_BYTES = 2**24
+_SMALL_JOB = 2_000_000  # cell steps, below which even tracing the kernel to estimate its cost would not pay
+
+
+def compile_setting() -> str:
+    setting = os.environ.get("SPLITBENCH_COMPILE", "").strip().lower() or "auto"
+    if setting not in _COMPILE_SETTINGS:
+        raise InputError(unknown("SPLITBENCH_COMPILE setting", setting, _COMPILE_SETTINGS))
+    return setting
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,9 +38,7 @@ class Kernel(Scheme):
     traceable: bool = True  # False if it needs more than elementwise arithmetic and `shift`, and so stays NumPy
 
     def stepper(self, cell_steps: float = 0) -> Stepper:
-        setting = os.environ.get("SPLITBENCH_COMPILE", "").strip().lower() or "auto"
-        if setting not in _COMPILE_SETTINGS:
-            raise InputError(unknown("SPLITBENCH_COMPILE setting", setting, _COMPILE_SETTINGS))
+        setting = compile_setting()
         if not self.traceable or setting == "never" or (setting == "auto" and cell_steps < _SMALL_JOB):
             return NumpyStepper(self)
 
@@ -52,6 +58,8 @@ class Kernel(Scheme):
 
 class NumpyStepper(Stepper):
     def __init__(self, scheme: Kernel) -> None:
+        # Freeing one large block makes glibc keep such memory, where it would return and refetch every temporary.
+        np.empty(_HEAP_BYTES, np.uint8)
         self.function = scheme.function
         self.rows = scheme.rows
 

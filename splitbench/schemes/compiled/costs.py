@@ -2,24 +2,22 @@
 
 import sys
 from functools import cache
-from typing import TYPE_CHECKING
 
 from splitbench.schemes.compiled.cache import is_loaded, is_on_disk
 from splitbench.schemes.compiled.graph import reachable
 from splitbench.schemes.compiled.source import Program
 from splitbench.schemes.compiled.tracing import WindKind, trace
-
-if TYPE_CHECKING:
-    from splitbench.schemes.kernel import Kernel
+from splitbench.schemes.kernel import Kernel, compile_setting
 
 _NUMPY_SECONDS_PER_OPERATION = 1e-9  # in one cell
+_NUMPY_SECONDS_PER_CALL = 1e-6
 _STARTING_NUMBA_SECONDS = 0.5
 _LOADING_SECONDS = 0.02
 _COMPILING_SECONDS = 0.2
 _COMPILING_SECONDS_PER_OPERATION = 0.003
 
 
-def numpy_seconds(kernel: "Kernel", cell_steps: float) -> float:
+def numpy_seconds(kernel: Kernel, cell_steps: float) -> float:
     return cell_steps * _operations(kernel) * _NUMPY_SECONDS_PER_OPERATION
 
 
@@ -36,8 +34,15 @@ def waiting_seconds(program: Program) -> float:
     return least_waiting_seconds() + _COMPILING_SECONDS + program.operations * _COMPILING_SECONDS_PER_OPERATION
 
 
+def compiling_pays(program: Program, cells: int, calls: float) -> bool:
+    if (setting := compile_setting()) != "auto":
+        return setting == "always"
+    saving = calls * program.operations * (_NUMPY_SECONDS_PER_CALL + cells * _NUMPY_SECONDS_PER_OPERATION)
+    return saving > waiting_seconds(program)
+
+
 @cache
-def _operations(kernel: "Kernel") -> int:
+def _operations(kernel: Kernel) -> int:
     """NumPy knows nothing of the wind, and copies an array for each shift."""
     nodes = reachable(term.node for term in trace(kernel, WindKind.FACES))
     shifts = {term for node in nodes for term in node.operands if term.offset}

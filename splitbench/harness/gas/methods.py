@@ -1,0 +1,55 @@
+"""The methods that a selection means in gas dynamics."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from splitbench.errors import InputError, unknown
+from splitbench.harness.family import Run
+from splitbench.harness.selection import Selection
+from splitbench.scenarios.gas.problems import Chimney
+from splitbench.scenarios.values import listed
+from splitbench.schemes.gas.method import NO_ENTROPY_FIX, ONE_DIMENSION, SPLITTINGS, SYMMETRIC, Method, gas_schemes
+from splitbench.schemes.registry import canonical
+
+
+def selected_runs(selection: Selection, cases: Sequence[Any]) -> list[Run]:
+    """The named models, and every combination of scheme and splitting. In 1-D there is nothing to split."""
+    if listed(selection.deposition):
+        raise InputError(f"{cases[0].scenario.name} is a gas problem, in which nothing deposits: leave out deposition")
+    methods = [_model(source) for source in listed(selection.model)]
+    if not methods or selection.has_axes:
+        schemes = _axis("scheme", selection.scheme, Method().scheme, gas_schemes())
+        splittings = _axis("splitting", selection.splitting, SYMMETRIC, tuple(SPLITTINGS))
+        methods += [Method(*parts) for parts in product(schemes, splittings)]
+    runs = (
+        Run(method if isinstance(case.scenario, Chimney) else method._replace(splitting=ONE_DIMENSION), case)
+        for case, method in product(cases, methods)
+    )
+    return list(dict.fromkeys(runs))
+
+
+def _plain(source: Any) -> str:
+    name = canonical(str(getattr(source, "name", source)))
+    return SYMMETRIC if name == "strang" else name
+
+
+def _axis(kind: str, given: Any, default: str, known: tuple[str, ...]) -> list[str]:
+    chosen: list[str] = []
+    for source in listed(given) or [default]:
+        if (name := _plain(source)) not in (*known, "all") or not getattr(source, "trusted", True):
+            raise InputError(unknown(f"gas {kind}", str(getattr(source, "name", source)), known))
+        chosen += known if name == "all" else [name]
+    return chosen
+
+
+def _model(source: Any) -> Method:
+    """A scheme, then optionally a splitting and no-entropy-fix, joined by +."""
+    scheme, *others = map(_plain, str(source).split("+"))
+    splittings = [part for part in others if part != NO_ENTROPY_FIX]
+    if scheme not in gas_schemes() or len(splittings) > 1 or not SPLITTINGS.keys() >= set(splittings):
+        raise InputError(
+            f"unknown gas model '{source}'. Join a scheme ({', '.join(gas_schemes())}) by + to a splitting "
+            f"({', '.join(SPLITTINGS)}), to {NO_ENTROPY_FIX}, or to both"
+        )
+    return Method(scheme, splittings[0] if splittings else SYMMETRIC, NO_ENTROPY_FIX not in others)

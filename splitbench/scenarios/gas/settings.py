@@ -1,0 +1,135 @@
+"""Build a problem of gas dynamics from the keys that a user writes in TOML or passes in Python."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from splitbench.limits import MAX_CELLS
+from splitbench.scenarios.gas.problems import Chimney, Riemann, State
+from splitbench.scenarios.values import (
+    SettingError,
+    count,
+    listed,
+    number,
+    numbers,
+    refuse_together,
+    refuse_unknown_keys,
+    text,
+)
+
+_SHARED_KEYS = ("name", "description", "courant", "until", "gamma", "cells")
+_RIEMANN_KEYS = ("left", "right", "sound_speed", "length", "jump", "quantity")
+_POSITIVE = ("temperature_ratio", "outlet_half_width", "width", "height", "air_pressure", "air_density")
+_NOT_NEGATIVE = ("density_ratio", "exit_speed", "outlet_height", "gravity", "diffusivity")
+_FEWEST_CELLS = 8
+_SMALLEST, _LARGEST = 1e-30, 1e30  # the solvers multiply several values together
+_MOST_SCALE_HEIGHTS, _MOST_SCALE_HEIGHTS_IN_A_CELL = 20, 0.5
+
+
+def build(settings: Mapping[str, Any], folder: Path) -> Riemann | Chimney:
+    """`left` and `right` make a Riemann problem, and `density_ratio` a chimney."""
+    refuse_unknown_keys(settings, (*_SHARED_KEYS, *_RIEMANN_KEYS, *_POSITIVE, *_NOT_NEGATIVE))
+    given = {key: value for key, value in settings.items() if value is not None}
+    for key in _RIEMANN_KEYS:
+        refuse_together(given, key, *_POSITIVE, *_NOT_NEGATIVE)
+    if given.keys() & _RIEMANN_KEYS:
+        return _riemann(given)
+    if "density_ratio" not in given:
+        raise SettingError("density_ratio", "is missing. Give it for a chimney, or 'left' and 'right' for a shock tube")
+    return _chimney(given)
+
+
+def _size(key: str, value: Any, positive: bool = True) -> float:
+    result = number(key, value, least=0, positive=positive)
+    if result and not _SMALLEST <= result <= _LARGEST:
+        raise SettingError(key, f"must be between {_SMALLEST:g} and {_LARGEST:g}, but is {result:g}")
+    return result
+
+
+def _shared(given: Mapping[str, Any]) -> dict[str, Any]:
+    if "until" not in given:
+        raise SettingError("until", "is missing. Give the time at which the run ends")
+    shared: dict[str, Any] = {key: text(key, given[key]) for key in ("name", "description") if key in given}
+    shared |= {key: _size(key, given[key]) for key in ("until", "gamma") if key in given}
+    if "gamma" in given and not 1 < shared["gamma"] <= 10:
+        raise SettingError("gamma", f"must be above 1 and at most 10, but is {shared['gamma']:g}")
+    if "courant" in given:
+        shared["courants"] = tuple(dict.fromkeys(numbers("courant", given["courant"]).tolist()))
+        if not all(0 < courant <= 1 for courant in shared["courants"]):
+            raise SettingError("courant", "must be above 0 and at most 1")
+    return shared
+
+
+def _riemann(given: Mapping[str, Any]) -> Riemann:
+    refuse_together(given, "sound_speed", "gamma")
+    sound = _size("sound_speed", given["sound_speed"]) if "sound_speed" in given else None
+    length = _size("length", given.get("length", Riemann.length))
+    problem = Riemann(
+        left=_state("left", given, sound),
+        right=_state("right", given, sound),
+        sound_speed=sound,
+        cells=count("cells", given.get("cells", Riemann.cells), MAX_CELLS, _FEWEST_CELLS),
+        length=length,
+        jump=number("jump", given.get("jump", length / 2)),
+        **_shared(given),
+    )
+    if not 0 < problem.jump < length:
+        raise SettingError("jump", f"must lie inside the tube, between 0 and {length:g}")
+    parting = problem.right.velocity - problem.left.velocity
+    sounds = problem.sound_in(problem.left) + problem.sound_in(problem.right)
+    # An isothermal gas thins without end, by e for each c + c of parting; past 100 that is a vacuum too.
+    if parting >= sounds * (100 if sound else 2 / (problem.gamma - 1)):
+        raise SettingError("right", "the two states part so fast that they leave a vacuum, which is not supported")
+    return problem.scoring(given.get("quantity"))
+
+
+def _state(side: str, given: Mapping[str, Any], sound: float | None) -> State:
+    example = "{ density = 1, velocity = 0" + (" }" if sound else ", pressure = 1 }")
+    table = given.get(side)
+    if not isinstance(table, Mapping):
+        raise SettingError(side, f"must be a state, such as {example}")
+    try:
+        if sound and "pressure" in table:
+            raise SettingError("pressure", "follows from the density in an isothermal gas: leave it out")
+        refuse_unknown_keys(table, State._fields)
+        for key in ("density",) if sound else ("density", "pressure"):
+            if key not in table:
+                raise SettingError(key, f"is missing, as in {example}")
+        density, velocity = _size("density", table["density"]), number("velocity", table.get("velocity", 0))
+        if abs(velocity) > _LARGEST:
+            raise SettingError("velocity", f"must be at most {_LARGEST:g} in size")
+        return State(density, velocity, density * sound**2 if sound else _size("pressure", table["pressure"]))
+    except SettingError as error:
+        raise SettingError(side, str(error)) from None
+
+
+def _chimney(given: Mapping[str, Any]) -> Chimney:
+    sizes = {key: _size(key, given[key], key in _POSITIVE) for key in (*_POSITIVE, *_NOT_NEGATIVE) if key in given}
+    problem = Chimney(cells=_grid(given.get("cells", Chimney.cells)), **sizes, **_shared(given))
+
+    def blamed(*keys: str) -> str:
+        return next((key for key in keys if key in given), keys[0])
+
+    if problem.outlet_height >= problem.height:
+        cause = f"the outlet, at {problem.outlet_height:g} m, must be below the top, at {problem.height:g} m"
+        raise SettingError(blamed("outlet_height", "height"), cause)
+    if 2 * problem.outlet_half_width > problem.width:
+        cause = f"the outlet, {2 * problem.outlet_half_width:g} m across, is wider than the box, {problem.width:g} m"
+        raise SettingError(blamed("outlet_half_width", "width"), cause)
+    depth = problem.gravity * problem.density_per_pressure * problem.height
+    if depth > min(_MOST_SCALE_HEIGHTS, _MOST_SCALE_HEIGHTS_IN_A_CELL * problem.cells[1]):
+        cause = (
+            f"the box is {depth:.3g} scale heights of the air tall, past the limit of {_MOST_SCALE_HEIGHTS}, "
+            f"or of {_MOST_SCALE_HEIGHTS_IN_A_CELL} for each cell. Are all values in SI units?"
+        )
+        raise SettingError(blamed("air_pressure", "height", "gravity", "air_density"), cause)
+    return problem
+
+
+def _grid(cells: Any) -> tuple[int, int]:
+    counts = [count("cells", each, MAX_CELLS, _FEWEST_CELLS) for each in listed(cells)]
+    if len(counts) not in (1, 2):
+        raise SettingError("cells", "must be one number for both directions, or two: [across, up]")
+    if counts[0] * counts[-1] > MAX_CELLS:
+        raise SettingError("cells", f"{counts[0]:,} × {counts[-1]:,} is past the limit of {MAX_CELLS:,} cells")
+    return counts[0], counts[-1]

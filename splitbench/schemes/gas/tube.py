@@ -1,0 +1,92 @@
+"""Gas in a tube with open ends, stepped through time."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.errors import SchemeError
+from splitbench.limits import MAX_STEPS
+from splitbench.scenarios.gas.problems import Riemann
+from splitbench.schemes.compiled.grid_source import Kernel
+from splitbench.schemes.compiled.grids import GridKernel
+from splitbench.schemes.gas.gases import Gas, Ideal, Isothermal, Vector, unless_unphysical, what_is_lost
+from splitbench.schemes.gas.method import Method
+from splitbench.schemes.gas.waves import below, face_fluxes, outflow
+
+_HALO = 3  # the limiter reaches two cells, and the last face belongs to the first ghost cell
+
+
+def gas_of(problem: Riemann) -> Gas:
+    return Isothermal(problem.sound_speed) if problem.sound_speed else Ideal(problem.gamma)
+
+
+def refuse_too_long(problem: Riemann, courant: float, until: float) -> None:
+    problem.refuse_too_long(problem.cells, _expected_steps(problem, courant, until))
+
+
+def _expected_steps(problem: Riemann, courant: float, until: float) -> float:
+    fastest = max(abs(state.velocity) + problem.sound_in(state) for state in (problem.left, problem.right))
+    return until * fastest / problem.dx / courant
+
+
+class Tube:
+    """The step follows the fastest of Roe's waves. `entered` is what has come in through the ends, net."""
+
+    def __init__(self, problem: Riemann, method: Method, courant: float, until: float) -> None:
+        calls = _expected_steps(problem, courant, until)
+        self.problem, self.courant, self.gas = problem, courant, gas_of(problem)
+        left, right = (np.array(self.gas.conserved(*state))[:, None] for state in (problem.left, problem.right))
+        share = np.clip(problem.jump / problem.dx - np.arange(-_HALO, problem.cells + _HALO), 0, 1)
+        self._q = share * left + (1 - share) * right
+        rows, size = self._q.shape
+        self._new = np.empty((2 * rows, size))
+        span = range(_HALO, size - _HALO + 1)
+        grid: dict[str, Any] = {"states": rows, "fixed": np.empty((0, size)), "row": size, "span": span, "calls": calls}
+        speeds, update = _kernels(type(self.gas), method)
+        self._speeds, self._update = GridKernel(speeds, numbers=1, **grid), GridKernel(update, numbers=2, **grid)
+        self.time, self.steps, self.entered = 0.0, 0, np.zeros(rows)
+        self._fastest = self._checked_speed()
+
+    @property
+    def state(self) -> Array:
+        """Rows of density, momentum and, for an ideal gas, total energy."""
+        return self._q[:, _HALO:-_HALO].copy()
+
+    def step(self, until: float) -> None:
+        """One step, shortened if it would pass `until`."""
+        rows, dt = len(self._q), min(self.courant * self.problem.dx / self._fastest, until - self.time)
+        self._update(self._q, (self.gas[0], dt / self.problem.dx), self._new)
+        self._q[:, _HALO:-_HALO] = self._new[:rows, _HALO:-_HALO]
+        self.entered += dt * (self._new[rows:, _HALO] - self._new[rows:, -_HALO])
+        self.time, self.steps = until if dt == until - self.time else self.time + dt, self.steps + 1
+        self._fastest = self._checked_speed()
+
+    def _checked_speed(self) -> float:
+        q = self._q
+        q[:, :_HALO], q[:, -_HALO:] = q[:, _HALO, None], q[:, -_HALO - 1, None]
+        self._speeds(q, self.gas, self._new)
+        speeds = self._new[0, _HALO : 1 - _HALO]
+        if not (fastest := float(speeds.max())) < np.inf:
+            cell = int(np.argmin(speeds < np.inf))
+            where = f"t = {self.time:.6g}, x = {(cell + 0.5) * self.problem.dx:.6g}"
+            raise SchemeError(f"{what_is_lost(self.gas, q[:, _HALO + cell])} at {where}")
+        if self.steps > MAX_STEPS:
+            raise SchemeError(f"the run had reached only t = {self.time:.6g} after {MAX_STEPS:,} steps")
+        return fastest
+
+
+@cache
+def _kernels(kind: type[Gas], method: Method) -> tuple[Kernel, Kernel]:
+    def tube_speeds(q: Vector, fixed: Vector, numbers: Vector, row: int) -> Vector:
+        gas = kind(numbers[0])
+        leftward, rightward, *_ = gas.waves(below(q, 1), q).speeds
+        return [unless_unphysical(gas, q, np.maximum(np.abs(leftward), np.abs(rightward)))]
+
+    def tube_update(q: Vector, fixed: Vector, numbers: Vector, row: int) -> Vector:
+        constant, dt_dx = numbers
+        fluxes = face_fluxes(kind(constant), q, 1, dt_dx, method, projected=True).flux
+        return [*(held - dt_dx * outflow(flux, 1) for held, flux in zip(q, fluxes, strict=True)), *fluxes]
+
+    return tube_speeds, tube_update
