@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from splitbench.errors import InputError, unknown
 from splitbench.scenarios.problem import digest_of
@@ -15,6 +15,9 @@ from splitbench.schemes.model import PAPER_MODELS, Model
 from splitbench.schemes.registry import built_in, canonical, scheme_names
 from splitbench.schemes.scheme import Scheme
 from splitbench.schemes.splitting import UNSPLIT, Splitting, parse_splitting
+
+if TYPE_CHECKING:
+    from splitbench.schemes.user.declaration import Declaration
 
 ENTRY_POINT_GROUP = "splitbench.schemes"
 RECOMMENDED = "recommended"
@@ -38,6 +41,21 @@ class Reference(NamedTuple):
     def digest(self, folder: Path) -> str:
         return digest_of([self.options, self.path(folder).is_file() and self.path(folder).read_bytes()])
 
+    def imported(self, folder: Path) -> Callable[..., Any]:
+        from splitbench.schemes.user.importing import import_object
+
+        return import_object(self.location, self.symbol, folder)
+
+    def declared(self, folder: Path, defaults: "Declaration") -> "Declaration":
+        """What the comments of a C or Fortran source say, and then the options."""
+        from splitbench.schemes.native import directives
+
+        comments = directives(self.path(folder))
+        try:
+            return defaults.adding([*comments, *self.options])
+        except InputError as error:
+            raise InputError(f"{self.path(folder)}: {error}") from None
+
 
 def load_scheme(source: Any, folder: Path = Path()) -> Scheme:
     """A registry name, `file:symbol`, `package.module:name`, or a function or class itself."""
@@ -48,7 +66,7 @@ def load_scheme(source: Any, folder: Path = Path()) -> Scheme:
     text = os.fspath(source)
     if canonical(text) in scheme_names():
         return built_in(text)
-    if reference := _reference(text, "step"):
+    if reference := reference_in(text, "step"):
         return replace(_referenced_scheme(reference, folder), digest=reference.digest(folder))
     if text not in plugins():
         raise InputError(
@@ -63,12 +81,12 @@ def load_splitting(source: Any, folder: Path = Path()) -> Splitting:
     if isinstance(source, Splitting):
         return source
     if isinstance(source, str | int):
-        reference = _reference(str(source), "split")
+        reference = reference_in(str(source), "split")
         if not reference:
             return parse_splitting(str(source))
-        function, name = _imported(reference, folder), str(reference)
+        function, name = reference.imported(folder), str(reference)
     else:
-        function, name = _callable(source, "splitting"), _name_of(source)
+        function, name = _callable(source, "splitting"), name_of(source)
     from splitbench.schemes.user.isolation import isolated_call
     from splitbench.schemes.user.processes import record_splitting
 
@@ -86,14 +104,14 @@ def load_deposition(source: Any, folder: Path = Path()) -> Deposition:
     from splitbench.schemes.user.processes import Formula, python_formula
 
     if not isinstance(source, str):
-        name = _name_of(source)
+        name = name_of(source)
         return Deposition(name, python_formula(_callable(source, "deposition formula"), name), trusted=False)
-    if not (reference := _reference(source, "fraction")):
+    if not (reference := reference_in(source, "fraction")):
         raise InputError(f"{unknown('deposition', source, DEPOSITIONS)}; or name your own as file.py:function")
     name, path = str(reference), reference.path(folder)
     if not native.is_native(path):
         return Deposition(
-            name, python_formula(_imported(reference, folder), name), digest=reference.digest(folder), trusted=False
+            name, python_formula(reference.imported(folder), name), digest=reference.digest(folder), trusted=False
         )
     said = Declaration().adding(reference.options)
     routine = native.load_formula(path, reference.symbol, precision=said.precision, by_reference=said.by_reference)
@@ -124,7 +142,7 @@ def load_model(source: Any, folder: Path = Path()) -> Model:
 
 
 def names_code(text: str) -> bool:
-    return _reference(text, "") is not None
+    return reference_in(text, "") is not None
 
 
 @cache
@@ -149,7 +167,7 @@ def _model_parts(text: str) -> list[str]:
     return [text]
 
 
-def _reference(text: str, usual_symbol: str) -> Reference | None:
+def reference_in(text: str, usual_symbol: str) -> Reference | None:
     if _FILE.fullmatch(text) and not _REFERENCE.fullmatch(text):
         return Reference(text, usual_symbol, [])
     if not (match := _REFERENCE.fullmatch(text)):
@@ -164,12 +182,8 @@ def _referenced_scheme(reference: Reference, folder: Path) -> Scheme:
 
     path = reference.path(folder)
     if not native.is_native(path):
-        return _python_scheme(_imported(reference, folder), str(reference), reference.options)
-    comments = native.directives(path)
-    try:
-        said = Declaration().adding([*comments, *reference.options])
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return _python_scheme(reference.imported(folder), str(reference), reference.options)
+    said = reference.declared(folder, Declaration())
     routine = native.load_routine(
         path,
         reference.symbol,
@@ -187,13 +201,7 @@ def _python_scheme(target: Any, name: str | None, options: list[str]) -> Scheme:
     from splitbench.schemes.user.declaration import declaration_of
 
     declaration = declaration_of(target).adding(options)
-    return adapt(target, declaration.name or name or _name_of(target), declaration)
-
-
-def _imported(reference: Reference, folder: Path) -> Callable[..., Any]:
-    from splitbench.schemes.user.importing import import_object
-
-    return import_object(reference.location, reference.symbol, folder)
+    return adapt(target, declaration.name or name or name_of(target), declaration)
 
 
 def _callable(source: Any, kind: str) -> Any:
@@ -202,5 +210,5 @@ def _callable(source: Any, kind: str) -> Any:
     return source
 
 
-def _name_of(source: Any) -> str:
+def name_of(source: Any) -> str:
     return str(getattr(source, "__name__", type(source).__name__))

@@ -1,7 +1,16 @@
 """Turn a user's C or Fortran source, or built library, into a Python callable."""
 
 from splitbench.schemes.native.calls import Formula, Routine
-from splitbench.schemes.native.loading import load_formula, load_routine
+from splitbench.schemes.native.loading import has_mixing_arguments, load_formula, load_mixing, load_routine
 from splitbench.schemes.native.sources import directives, is_native
 
-__all__ = ["Formula", "Routine", "directives", "is_native", "load_formula", "load_routine"]
+__all__ = [
+    "Formula",
+    "Routine",
+    "directives",
+    "has_mixing_arguments",
+    "is_native",
+    "load_formula",
+    "load_mixing",
+    "load_routine",
+]

@@ -25,13 +25,12 @@ def _c_type(argument: Argument) -> Any:
     return _C_TYPES[argument.category, argument.size]
 
 
-class _Frame:
+class Frame:
     """The arguments for one grid size. Building them costs far more than a call, so they are reused."""
 
-    def __init__(self, signature: Signature, roles: tuple[str, ...], cells: int) -> None:
+    def __init__(self, signature: Signature, roles: tuple[str, ...], lengths: list[int]) -> None:
         self.arrays: dict[str, GuardedArray] = {}
         self.scalars: dict[str, Any] = {}
-        lengths = [cells + (role == "courant") for role in roles]
         self.arguments: list[Any] = [(ctypes.c_int64 * len(roles))(*lengths)] if signature.takes_lengths else []
         for role, argument, length in zip(roles, signature.arguments, lengths, strict=True):
             if role != "n" and argument.can_be_array:
@@ -40,6 +39,12 @@ class _Frame:
             else:
                 scalar = self.scalars[role] = _c_type(argument)()
                 self.arguments.append(scalar if argument.passing == "value" else ctypes.byref(scalar))
+
+    def call(self, function: Any, label: str) -> None:
+        function(*self.arguments)
+        for array in self.arrays.values():
+            if not array.is_intact():
+                raise SchemeError(f"{label} {array.damage()}. Check the limits of its loops")
 
 
 class Routine:
@@ -54,7 +59,7 @@ class Routine:
         self.face_winds = layout.face_winds
         self.whole_step = layout.whole_step
         self._entry, self._signature, self._layout = entry, signature, layout
-        self._frames: dict[int, _Frame] = {}
+        self._frames: dict[int, Frame] = {}
         self._function = entry.function(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -76,7 +81,7 @@ class Routine:
             raise TypeError(f"{self!r} takes c, courant{', emission, dry, wet' if self.whole_step else ''}")
         cells = len(c)
         # The frame is taken out while in use, so threads never share one and a damaged one is never seen again.
-        frame = self._frames.pop(cells, None) or _Frame(self._signature, self._layout.roles, cells)
+        frame = self._frames.pop(cells, None) or self._new_frame(cells)
         arrays, scalars = frame.arrays, frame.scalars
         arrays["c"].values[:] = c
         if "n" in scalars:
@@ -88,18 +93,17 @@ class Routine:
         if processes:
             for role, values in zip(("emission", "dry", "wet", "deposited"), (*processes, 0.0), strict=True):
                 arrays[role].values[:] = values
-
-        self._function(*frame.arguments)
-
-        for array in arrays.values():
-            if not array.is_intact():
-                raise SchemeError(f"{self._entry.label} {array.damage()}. Check the limits of its loops")
+        frame.call(self._function, self._entry.label)
         field = arrays["c"].values.astype(np.float64)
         result = (field, arrays["deposited"].values.astype(np.float64)) if processes else field
         if len(self._frames) >= _FRAMES_KEPT:
             self._frames.clear()
         self._frames[cells] = frame
         return result
+
+    def _new_frame(self, cells: int) -> Frame:
+        roles = self._layout.roles
+        return Frame(self._signature, roles, [cells + (role == "courant") for role in roles])
 
 
 class Formula:

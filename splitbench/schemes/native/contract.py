@@ -9,9 +9,10 @@ from splitbench.schemes.native.signature import Argument, Passing, Precision, Si
 _ADVECTION = ("c", "courant")
 _WHOLE_STEP = (*_ADVECTION, "emission", "dry", "wet", "deposited")
 _FORMULA = ("dry", "wet")
-_COUNT_OF_CELLS = re.compile(r"n[xyzijkn]?|m|[ijk]m(ax)?|n(um)?_?(cells?|points|pts|grid)|len(gth)?")
+_OUTPUTS = ("deposited", "deposit")
+_COUNT_OF_CELLS = re.compile(r"n[xyzijkn]?|m|[ijk]m(ax)?|n(um)?_?(cells?|points|pts|grid)|len(gth)?|nlev|nlay(ers)?")
 
-_EXPECTED_STEP = {
+EXPECTED_STEP = {
     "C": (
         "void step(int n, double *c, double courant)",
         "with face winds: const double *courant, of length n + 1",
@@ -23,7 +24,7 @@ _EXPECTED_STEP = {
         "a whole step adds: emission(n), dry(n), wet(n), deposited(n)",
     ),
 }
-_EXPECTED_FORMULA = {
+EXPECTED_FORMULA = {
     "C": ("double fraction(double dry, double wet)",),
     "Fortran": ("real function fraction(dry, wet); real :: dry, wet, of 4 or 8 bytes",),
 }
@@ -32,8 +33,8 @@ _EXPECTED_FORMULA = {
 class MismatchError(Exception):
     """Why a signature cannot be called."""
 
-    def explained(self, label: str, signature: Signature, language: str, *, formula: bool) -> InputError:
-        expected = "\n            ".join((_EXPECTED_FORMULA if formula else _EXPECTED_STEP)[language])
+    def explained(self, label: str, signature: Signature, forms: tuple[str, ...]) -> InputError:
+        expected = "\n            ".join(forms)
         return InputError(f"{label}: cannot be called: {self}\n  found:    {signature.text}\n  expected: {expected}")
 
 
@@ -70,18 +71,9 @@ def match_step(
     by_reference: bool | None,
 ) -> StepLayout:
     """The reals come in a fixed order. The one integer is n wherever it stands, and assumed shapes need none."""
-    _require_numbers(signature.arguments)
-    result = signature.result
-    if result and not (result.category == "integer" and result.is_number and result.passing == "value"):
-        raise MismatchError("it returns a value, but it must change the field in place")
-    integers = [argument for argument in signature.arguments if argument.category == "integer"]
-    reals = [argument for argument in signature.arguments if argument.category == "real"]
-    if len(integers) > 1:
-        raise MismatchError(f"it takes {len(integers)} integers ({_names(integers)}), but only n is passed")
+    integers, reals = checked_arguments(signature)
     if len(reals) not in (len(_ADVECTION), len(_WHOLE_STEP)):
         raise MismatchError(f"it takes {len(reals)} real argument(s), but advection has 2 and a whole step has 6")
-    if integers and (integers[0].passing == "array" or integers[0].intent == "out"):
-        raise MismatchError(f"'{integers[0].name}' must be the number of cells, a scalar input")
 
     order = list(_WHOLE_STEP[: len(reals)])
     if not reals[0].can_be_array and reals[1].can_be_array:
@@ -89,11 +81,8 @@ def match_step(
     by_role = dict(zip(order, reals, strict=True))
     _require_names_in_place(by_role)
     for role, argument in by_role.items():
-        _require_fit(role, argument)
-    if not integers and not by_role["c"].assumed_shape:
-        raise MismatchError("it takes no n, so it cannot know the number of cells")
-    if integers and all(real.assumed_shape for real in reals if real.can_be_array):
-        _require_count_of_cells(integers[0])
+        require_fit(role, argument, int(role == "courant"))
+    require_length(integers, reals, by_role["c"])
 
     courant = by_role["courant"]
     if courant.passing == "pointer":
@@ -103,7 +92,7 @@ def match_step(
     else:
         has_faces = courant.passing == "array"
     is_whole = len(reals) == len(_WHOLE_STEP)
-    _require_precision(precision, by_role["c"])
+    require_precision(precision, by_role["c"])
     if face_winds not in (None, has_faces):
         declared, actual = ("face winds", "a scalar") if face_winds else ("one Courant number", "an array")
         raise MismatchError(f"it is declared to take {declared}, but '{courant.name}' is {actual}")
@@ -113,6 +102,27 @@ def match_step(
     remaining = iter(order)
     roles = tuple("n" if argument.category == "integer" else next(remaining) for argument in signature.arguments)
     return StepLayout(roles, by_role["c"].precision, has_faces, is_whole)
+
+
+def checked_arguments(signature: Signature) -> tuple[list[Argument], list[Argument]]:
+    """The integers and the reals of a procedure that changes a field in place."""
+    _require_numbers(signature.arguments)
+    result = signature.result
+    if result and not (result.category == "integer" and result.is_number and result.passing == "value"):
+        raise MismatchError("it returns a value, but it must change the field in place")
+    integers = [argument for argument in signature.arguments if argument.category == "integer"]
+    if len(integers) > 1:
+        raise MismatchError(f"it takes {len(integers)} integers ({_names(integers)}), but only n is passed")
+    if integers and (integers[0].passing == "array" or integers[0].intent == "out"):
+        raise MismatchError(f"'{integers[0].name}' must be the number of cells, a scalar input")
+    return integers, [argument for argument in signature.arguments if argument.category == "real"]
+
+
+def require_length(integers: list[Argument], reals: list[Argument], field: Argument) -> None:
+    if not integers and not field.assumed_shape:
+        raise MismatchError("it takes no n, so it cannot know the number of cells")
+    if integers and all(real.assumed_shape for real in reals if real.can_be_array):
+        _require_count_of_cells(integers[0])
 
 
 def match_formula(signature: Signature, precision: Precision | None) -> Precision:
@@ -125,7 +135,7 @@ def match_formula(signature: Signature, precision: Precision | None) -> Precisio
         raise MismatchError("it must take two real scalars")
     _require_names_in_place(dict(zip(_FORMULA, rates, strict=True)))
     narrowest = min(*rates, result, key=lambda argument: argument.size)
-    _require_precision(precision, narrowest)
+    require_precision(precision, narrowest)
     return narrowest.precision
 
 
@@ -154,20 +164,20 @@ def _require_count_of_cells(integer: Argument) -> None:
         raise MismatchError(f"the only integer passed is the number of cells; if '{integer.name}' is that, name it n")
 
 
-def _require_fit(role: str, argument: Argument) -> None:
+def require_fit(role: str, argument: Argument, surplus: int | None) -> None:
+    """`surplus` is the length that is passed less n, or None for a scalar."""
     name = f"'{argument.name}'"
-    if role != "courant" and not argument.can_be_array:
+    if surplus is not None and role != "courant" and not argument.can_be_array:
         raise MismatchError(f"{name} is a scalar, but '{role}' is an array")
-    if role in ("c", "deposited") and argument.intent == "in":
+    if role in ("c", *_OUTPUTS) and argument.intent == "in":
         raise MismatchError(f"{name} is read-only, but it stands where '{role}' must be written")
-    if role != "deposited" and argument.intent == "out":
+    if role not in _OUTPUTS and argument.intent == "out":
         raise MismatchError(f"{name} is intent(out), but it stands where '{role}' is passed in")
-    surplus = 1 if role == "courant" else 0
     if argument.surplus not in (None, surplus):
         declared, passed = (f"n{extra:+d}" if extra else "n" for extra in (argument.surplus, surplus))
         raise MismatchError(f"{name} is declared with {declared} elements, but '{role}' has {passed}")
 
 
-def _require_precision(declared: Precision | None, argument: Argument) -> None:
+def require_precision(declared: Precision | None, argument: Argument) -> None:
     if declared not in (None, argument.precision):
         raise MismatchError(f"it is declared as {declared} precision, but '{argument.name}' is {argument.precision}")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from splitbench.errors import InputError, unknown
-from splitbench.schemes.native import contract
+from splitbench.schemes.native import contract, mixing
 from splitbench.schemes.native.c_build import build_c
 from splitbench.schemes.native.calls import Formula, Routine
 from splitbench.schemes.native.fortran_build import build_fortran
@@ -38,7 +38,7 @@ def load_routine(
             entry, signature, contract.match_step(signature, precision, face_winds, whole_step, by_reference)
         )
     except contract.MismatchError as mismatch:
-        raise mismatch.explained(entry.label, signature, kind, formula=False) from None
+        raise mismatch.explained(entry.label, signature, contract.EXPECTED_STEP.get(kind, ())) from None
 
 
 def load_formula(
@@ -54,7 +54,37 @@ def load_formula(
     try:
         return Formula(entry, signature, contract.match_formula(signature, precision))
     except contract.MismatchError as mismatch:
-        raise mismatch.explained(entry.label, signature, kind, formula=True) from None
+        raise mismatch.explained(entry.label, signature, contract.EXPECTED_FORMULA.get(kind, ())) from None
+
+
+def load_mixing(
+    path: str | Path,
+    symbol: str,
+    *,
+    precision: Precision | None = None,
+    unsplit: bool | None = None,
+    by_reference: bool | None = None,
+) -> mixing.MixingRoutine:
+    """A vertical mixing step, `void mix(int n, double *c, const double *dz, const double *k, double dt)`."""
+    kind = _checked_language(path, precision)
+    if kind == "library":
+        entry, is_fortran = find_entry(Path(path), symbol)
+        by_reference = is_fortran if by_reference is None else by_reference
+        signature = mixing.assumed_signature(precision, bool(unsplit), by_reference)
+    else:
+        entry, signature = _compile(Path(path), symbol)
+    try:
+        return mixing.MixingRoutine(entry, signature, mixing.match_roles(signature, precision, unsplit))
+    except contract.MismatchError as mismatch:
+        raise mismatch.explained(entry.label, signature, mixing.EXPECTED.get(kind, ())) from None
+
+
+def has_mixing_arguments(path: str | Path, symbol: str) -> bool:
+    """Whether a source's routine begins with the three arrays of a mixing step. A library does not tell."""
+    if language(path) == "library":
+        return False
+    reals = [each for each in _compile(Path(path), symbol)[1].arguments if each.category == "real"]
+    return len(reals) in mixing.REAL_ARGUMENTS and all(each.can_be_array for each in reals[:3])
 
 
 def _checked_language(path: str | Path, precision: Precision | None) -> str:

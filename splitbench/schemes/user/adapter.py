@@ -81,6 +81,17 @@ def _takes_rates(target: Any, name: str, declaration: Declaration) -> bool:
     return whole_step
 
 
+def real_numbers(returned: Any, what: str) -> Array:
+    try:
+        array = np.asarray(returned)
+    except (TypeError, ValueError):
+        array = np.array(None)
+    if array.dtype.kind not in "fiu":
+        found = f"{array.dtype} values" if isinstance(returned, np.ndarray) else f"a {type(returned).__name__}"
+        raise SchemeError(f"returned {found} as {what}, not an array of real numbers")
+    return array
+
+
 class UserStepper(Stepper):
     """Calls the user's code once per case, on copies, and refuses what cannot be a field."""
 
@@ -163,13 +174,7 @@ class UserStepper(Stepper):
         return faces.astype(self.dtype) if self.scheme.face_winds else float(faces[0])
 
     def _numbers(self, returned: Any, what: str) -> Array:
-        try:
-            array = np.asarray(returned)
-        except (TypeError, ValueError):
-            array = np.array(None)
-        if array.dtype.kind not in "fiu":
-            found = f"{array.dtype} values" if isinstance(returned, np.ndarray) else f"a {type(returned).__name__}"
-            raise SchemeError(f"returned {found} as {what}, not an array of real numbers")
+        array = real_numbers(returned, what)
         self.saw_single |= array.dtype == np.float32
         return array
 

@@ -12,7 +12,7 @@ Target = TypeVar("Target")
 
 MAX_HALO = 1000
 _ATTRIBUTE = "__splitbench__"
-_FLAGS = ("face-winds", "whole-step", "by-reference", "diffuses-in-calm")
+_FLAGS = ("face-winds", "whole-step", "by-reference", "diffuses-in-calm", "mixing")
 _PRECISIONS = {"single": "single", "float32": "single", "double": "double", "float64": "double"}
 
 
@@ -27,6 +27,7 @@ class Declaration:
     whole_step: bool | None = None
     by_reference: bool | None = None
     diffuses_in_calm: bool | None = None
+    mixing: bool | None = None
     claims: Claims = Claims()  # noqa: RUF009
 
     def adding(self, options: Iterable[str]) -> "Declaration":
@@ -63,7 +64,7 @@ def declaration_of(target: object) -> Declaration:
 def scheme(target: Any = None, /, *, name: str | None = None, claims: str | Iterable[str] = (), **options: Any) -> Any:
     """Declare what a scheme needs and promises. The function or class itself is returned unchanged.
 
-    Options are `halo`, `precision` ("single" or "double"), `face_winds`, `whole_step` and `diffuses_in_calm`.
+    Options are `halo`, `precision` ("single" or "double"), `face_winds`, `whole_step`, `diffuses_in_calm` and `mixing`.
     Claims are a list, or the keywords `positive`, `monotone`, `scale_free`, `order` and `max_courant`.
 
     >>> @scheme(halo=1, claims=["positive", "order=1"])
