@@ -8,7 +8,7 @@ import click
 import splitbench
 from splitbench.cli.options import CASES, COMPARING, MODELS, Output, options, with_output
 from splitbench.errors import InputError
-from splitbench.families import FAMILIES, TRANSPORT
+from splitbench.families import FAMILIES
 
 
 @click.command()
@@ -20,7 +20,7 @@ from splitbench.families import FAMILIES, TRANSPORT
     help="Require this too: positive, monotone, scale-free, order=N, max-courant=C.",
 )
 @click.option("--scheme", hidden=True)
-@click.option("--family", default=TRANSPORT, metavar="NAME", help=f"What the scheme solves: {', '.join(FAMILIES)}.")
+@click.option("--family", metavar="NAME", help=f"What the scheme solves, if it does not show: {', '.join(FAMILIES)}.")
 @options("splitting", "deposition", "timeout")
 @with_output()
 def check(output: Output, subject: str | None, scheme: str | None, claim: tuple[str, ...], **others: Any) -> int:

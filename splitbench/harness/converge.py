@@ -42,7 +42,9 @@ def converge(scheme: Any = None, *, refine: Any = None, levels: int | None = Non
 def _studies(selection: Selection, refinement: str | None) -> Iterator[tuple[Family, Run, str]]:
     if not listed(selection.scenario) and not listed(selection.suite):
         only_schemes = not any(map(listed, (selection.splitting, selection.deposition, selection.model)))
-        if str(refinement).lower() == "advection" or (refinement is None and only_schemes):
+        if (name := selection.family_of_methods()) != TRANSPORT:
+            selection = replace(selection, scenario=family_named(name).scenario_to_refine(only_schemes))
+        elif str(refinement).lower() == "advection" or (refinement is None and only_schemes):
             # Not 0.5, at which the leading errors of some schemes cancel.
             default: Any = replace(new_scenario(name="sine", shape="sine", cells=32, courant=0.4), fidelity="chosen")  # type: ignore[type-var]
             selection = replace(selection, scenario=default)

@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from splitbench.errors import InputError
-from splitbench.families import TRANSPORT, family_module
+from splitbench.families import FAMILIES, TRANSPORT, family_module
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +48,18 @@ class Family(ABC):
     areas: tuple[str, ...] = ("whole",)
     refinements: tuple[str, ...] = ("model",)
     default_levels = 4
+    default_suite = "paper"
+
+    def recognises(self, source: Any, folder: Path) -> bool:
+        """Whether a scheme or model is this family's own, so that a command needs no scenario or family to tell."""
+        return False
+
+    def scheme_of(self, model: Any, folder: Path) -> Any:
+        return family_named(TRANSPORT).scheme_of(model, folder)
+
+    def scenario_to_refine(self, only_schemes: bool) -> str:
+        """What `converge` runs a scheme that the family recognises on, if no scenario is named."""
+        raise NotImplementedError
 
     @abstractmethod
     def runs(self, selection: "Selection", cases: Sequence[Any]) -> list[Run]:
@@ -85,6 +98,13 @@ class Family(ABC):
 def family_named(name: str) -> Family:
     family: Family = family_module("harness", name).FAMILY
     return family
+
+
+def family_of(sources: Iterable[Any], folder: Path = Path()) -> str:
+    """The family that recognises the first of these schemes or models; 1-D transport if none does."""
+    source = next((each for each in sources if not (isinstance(each, str) and each.lower() == "all")), None)
+    known = (name for name in FAMILIES if source is not None and family_named(name).recognises(source, folder))
+    return next(known, TRANSPORT)
 
 
 def by_family(items: Iterable[Item], scenario_of: Callable[[Item], Any]) -> list[tuple[Family, list[Item]]]:

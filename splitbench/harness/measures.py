@@ -1,10 +1,13 @@
 """Errors of computed cell values against exact ones. Arrays have one row per case."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from splitbench.arrays import Array
+from splitbench.errors import InputError, SplitbenchWarning
 from splitbench.scenarios.transport.scenario import Scenario
 
 AREAS = ("whole", "emission")
@@ -30,6 +33,22 @@ def why_empty(area: str, exact: Array, scenario: Scenario) -> str:
         f"the area 'whole' is empty: the threshold {scenario.threshold:g} is above "
         f"the largest exact {quantity}, {exact.max():.4g}"
     )
+
+
+def scorable_areas(solutions: Mapping[Any, Any], areas: Sequence[str]) -> dict[Any, list[str]]:
+    """An empty area is left out with a warning, unless that leaves nothing."""
+    scorable: dict[Any, list[str]] = {}
+    causes: dict[tuple[str, str], str] = {}
+    for case, solution in solutions.items():
+        exact = getattr(solution, case.scenario.quantity)
+        scorable[case] = [area for area in areas if area_cells(area, exact[None], [case.scenario]).any()]
+        for area in set(areas) - set(scorable[case]):
+            causes.setdefault((case.scenario.name, area), f"{case}: {why_empty(area, exact, case.scenario)}")
+    if not any(scorable.values()):
+        raise InputError(next(iter(causes.values())))
+    for cause in causes.values():
+        warnings.warn(f"left out: {cause}", SplitbenchWarning, stacklevel=2)
+    return scorable
 
 
 def cell_errors(computed: Array, exact: Array) -> Array:

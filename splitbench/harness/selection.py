@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from splitbench.errors import InputError, SplitbenchWarning
-from splitbench.harness.family import Run, by_family
+from splitbench.harness.family import Run, by_family, family_named, family_of
 from splitbench.scenarios.loading import load_scenario, load_suite
 from splitbench.scenarios.problem import Problem
 from splitbench.scenarios.values import listed, number
@@ -37,11 +37,14 @@ class Selection:
         chosen = [scenario for name in listed(self.suite) for scenario in load_suite(str(name))]
         chosen += [load_scenario(source, self.folder) for source in listed(self.scenario)]
         by_name: dict[str, Problem] = {}
-        for scenario in chosen or load_suite("paper"):
+        for scenario in chosen or load_suite(family_named(self.family_of_methods()).default_suite):
             first = by_name.setdefault(scenario.name, scenario)
             if first is not scenario and _fingerprint(first) != _fingerprint(scenario):
                 raise InputError(f"two different scenarios are named '{scenario.name}'. Rename one")
         return [scenario.scoring(self.quantity and self.quantity.lower()) for scenario in by_name.values()]
+
+    def family_of_methods(self) -> str:
+        return family_of([*listed(self.scheme), *listed(self.model)], self.folder)
 
     def courants(self) -> tuple[float, ...]:
         return tuple(dict.fromkeys(number("courant", value) + 0.0 for value in listed(self.courant)))

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from splitbench.errors import InputError, SchemeError
-from splitbench.families import FAMILIES, TRANSPORT
+from splitbench.families import FAMILIES
 from splitbench.harness.checks import accuracy, face_winds, invariants, processes, shape, stability
 from splitbench.harness.checks.bench import Bench, TrialError
 from splitbench.harness.checks.finding import Check, Finding
-from splitbench.harness.family import Row, family_named
+from splitbench.harness.family import Row, family_named, family_of
 from splitbench.harness.results import FAIL, PASS, result
 from splitbench.scenarios.values import choice, listed
 from splitbench.schemes.claims import Claims
@@ -27,7 +27,7 @@ COLUMNS = ("subject", "check", "status", "required", "holds", "measured", "limit
 
 
 def check(
-    scheme: Any = None, claims: Any = None, *, splitting: Any = None, deposition: Any = None, family: str = TRANSPORT
+    scheme: Any = None, claims: Any = None, *, splitting: Any = None, deposition: Any = None, family: str | None = None
 ) -> pd.DataFrame:
     """One row per property, with the status `pass`, `fail`, `measured` (not required) or `skipped`.
 
@@ -39,7 +39,8 @@ def check(
     ['positive', 'face winds: positive']
     """
     words = [word.strip() for claim in listed(claims) for word in str(claim).split(",")]
-    rows = family_named(choice("family", family, FAMILIES)).check_rows(scheme, words, splitting, deposition, Path())
+    family = choice("family", family or family_of([scheme]), FAMILIES)
+    rows = family_named(family).check_rows(scheme, words, splitting, deposition, Path())
     return result("check", rows, COLUMNS, claims=words)
 
 
@@ -47,10 +48,7 @@ def check_rows(scheme: Any, words: list[str], splitting: Any, deposition: Any, f
     asked = Claims().adding(words)
     splittings = [load_splitting(source, folder) for source in listed(splitting)]
     formulas = [load_deposition(source, folder) for source in listed(deposition)]
-    if scheme is None and not splittings and not formulas:
-        raise InputError("nothing to check: name a scheme, a splitting or a deposition formula")
-    if scheme is None and replace(asked, positive=False) != Claims():
-        raise InputError("of a splitting or deposition formula, only 'positive' can be claimed")
+    require_a_subject(scheme, bool(splittings or formulas), asked)
     rows: list[Row] = []
     carrier = load_scheme("upwind")
     if scheme is not None:
@@ -71,6 +69,13 @@ def check_rows(scheme: Any, words: list[str], splitting: Any, deposition: Any, f
         for label, model in models.items():
             rows += run_checks(label, processes.CHECKS, model, promised, model.trusted)
     return rows
+
+
+def require_a_subject(scheme: Any, has_processes: bool, asked: Claims) -> None:
+    if scheme is None and not has_processes:
+        raise InputError("nothing to check: name a scheme, a splitting or a deposition formula")
+    if scheme is None and replace(asked, positive=False) != Claims():
+        raise InputError("of a splitting or deposition formula, only 'positive' can be claimed")
 
 
 def run_checks(subject: str, checks: Sequence[Check], target: Any, claims: Claims, trusted: bool) -> list[Row]:

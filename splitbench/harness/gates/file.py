@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from splitbench.errors import InputError
-from splitbench.families import FAMILIES, TRANSPORT
+from splitbench.families import FAMILIES
 from splitbench.harness.family import Run, family_named
 from splitbench.harness.results import FAILED, FLAGS
 from splitbench.harness.selection import Selection
@@ -96,7 +96,8 @@ def gate_from(table: dict[str, Any], default_name: str = "gate", folder: Path = 
     quantity = text("quantity", table["quantity"]) if "quantity" in table else None
     selection = Selection(**{key: table.get(key) for key in (*_METHODS, *_CASES)}, quantity=quantity, folder=folder)
     runs = selection.runs() if scored else []
-    family = choice("family", table.get("family", runs[0].case.scenario.family if runs else TRANSPORT), FAMILIES)
+    family = runs[0].case.scenario.family if runs else selection.family_of_methods()
+    family = choice("family", table.get("family", family), FAMILIES)
     allowed, forbidden = (
         {choice(key, each, set(FLAGS) - {FAILED}) for each in listed(table.get(key))} for key in ("allow", "forbid")
     )

@@ -15,7 +15,7 @@ from splitbench.harness.gates.file import Gate
 from splitbench.harness.results import FAIL, FAILED, FLAGS, PASS
 from splitbench.harness.table import table_of
 from splitbench.scenarios.values import listed
-from splitbench.schemes.loading import load_model, names_code, plugins
+from splitbench.schemes.loading import names_code, plugins
 
 COLUMNS = (
     "gate",
@@ -164,7 +164,7 @@ class GateRun:
         selection = self.gate.selection
         schemes = [
             *listed(selection.scheme),
-            *(load_model(each, selection.folder).scheme for each in listed(selection.model)),
+            *(family_named(self.gate.family).scheme_of(each, selection.folder) for each in listed(selection.model)),
         ]
         yield from ((getattr(scheme, "name", str(scheme)), Subject(scheme)) for scheme in schemes)
         for axis in ("splitting", "deposition"):

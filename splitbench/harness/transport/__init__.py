@@ -1,25 +1,35 @@
 """1-D transport with emission and removal: the family of the splitting benchmark."""
 
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from splitbench.harness.family import Family, Level, Row, Run
-from splitbench.harness.measures import AREAS
+from splitbench.harness.measures import AREAS, scorable_areas
 from splitbench.harness.selection import Selection
 from splitbench.harness.stepping.batch import SAMPLES
 from splitbench.harness.transport.export import exact_cells
 from splitbench.harness.transport.models import selected_models, unsuited
 from splitbench.harness.transport.refinement import REFINEMENTS, refined_levels
-from splitbench.harness.transport.scoring import scorable_areas, score_runs, solve_all
+from splitbench.harness.transport.scoring import score_runs, solve_all
 from splitbench.scenarios.values import choice
+from splitbench.schemes.loading import load_model
+from splitbench.schemes.model import PAPER_MODELS
+from splitbench.schemes.registry import scheme_names
 
 
 class Transport(Family):
     areas = AREAS
     refinements = REFINEMENTS
     default_levels = 5
+
+    def recognises(self, source: Any, folder: Path) -> bool:
+        return isinstance(source, str) and (source in PAPER_MODELS or source.partition("+")[0] in scheme_names())
+
+    def scheme_of(self, model: Any, folder: Path) -> Any:
+        return load_model(model, folder).scheme
 
     def runs(self, selection: Selection, cases: Sequence[Any]) -> list[Run]:
         return selection.suited(selected_models(selection), cases, unsuited)

@@ -10,12 +10,12 @@ import pandas as pd
 from splitbench.arrays import Array
 from splitbench.errors import InputError
 from splitbench.harness.family import Row, Run, require_transport
-from splitbench.harness.measures import AREAS, area_cells, cell_errors
+from splitbench.harness.measures import AREAS, area_cells, cell_errors, scorable_areas
 from splitbench.harness.results import OK, failed_rows, identity, result, scenarios_of
 from splitbench.harness.selection import Selection
 from splitbench.harness.stepping.recording import Outcome
 from splitbench.harness.transport.scheduling import execute
-from splitbench.harness.transport.scoring import scorable_areas, solve_all
+from splitbench.harness.transport.scoring import solve_all
 from splitbench.harness.transport.verdicts import judge, scored_values
 from splitbench.progress import progress
 from splitbench.scenarios.values import choices

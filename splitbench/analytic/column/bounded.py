@@ -1,0 +1,33 @@
+"""A column 0 < z < 1 with u = K = 1 under a lid, over a ground that emits and takes up.
+
+Its Laplace transform is a sum of four images. Inverting that numerically serves early and late times alike, where the
+eigenfunction series needs ever more terms for a thin layer, and cancels for a small deposition velocity.
+"""
+
+import numpy as np
+
+from splitbench.arrays import Array
+
+# The Talbot contour of Trefethen, Weideman and Schmelzer (2006). The error is about 1e-14 of the largest value.
+_POINTS = 26
+_ANGLES = (np.arange(_POINTS // 2) + 0.5) * 2 * np.pi / _POINTS
+_CONTOUR = _POINTS * (0.5017 * _ANGLES / np.tan(0.6407 * _ANGLES) - 0.6122 + 0.2645j * _ANGLES)
+_TANGENT = 0.5017 / np.tan(0.6407 * _ANGLES) - 0.5017 * 0.6407 * _ANGLES / np.sin(0.6407 * _ANGLES) ** 2 + 0.2645j
+
+
+def response(z: Array, height: Array, t: float, velocity: float, integrations: int = 0) -> Array:
+    """To a unit mass released at `height`, with the deposition velocity V. Arrays broadcast.
+
+    Integrated once in time it is the response to a steady unit emission there, and twice, that response's integral.
+    """
+    near, far = np.minimum(z, height), np.maximum(z, height)
+    total = np.zeros(near.shape)
+    for point, tangent in zip(_CONTOUR, _TANGENT, strict=True):
+        s = point / t
+        q = np.sqrt(s)
+        towards_ground = 2 * q + (q - velocity) * np.expm1(-2 * q * near)
+        towards_lid = 1 + np.exp(-2 * q * (1 - far))
+        wronskian = 2 * q * (2 * velocity - (q - velocity) * np.expm1(-2 * q))
+        transform = np.exp(-q * (far - near)) * towards_ground * towards_lid / wronskian
+        total += (np.exp(point) * tangent / s**integrations * transform).imag
+    return np.maximum(2 * total / t, 0)

@@ -1,0 +1,188 @@
+"""The exact solution of a column scenario, from whichever oracle holds for it."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from splitbench.analytic.column import bounded
+from splitbench.analytic.column.giltt import giltt
+from splitbench.analytic.column.quadrature import gauss_rule, layer_means, superposed
+from splitbench.analytic.column.unbounded import ermak, sutton
+from splitbench.arrays import Array
+from splitbench.errors import InputError
+from splitbench.scenarios.column.profiles import PowerLaw, is_uniform
+from splitbench.scenarios.column.scenario import Column
+
+_OUT_OF_REACH = 1e-10  # of the plume's peak, at a lid that therefore changes nothing
+_SERIES_TOLERANCE = 1e-4
+
+
+class Solution(ABC):
+    """At one time or distance. `error` estimates the relative error of what has been asked of it so far."""
+
+    name: str
+    error = 1e-10
+
+    def __init__(self, column: Column, t: float) -> None:
+        self.column, self.t = column, t
+        self.top = float(column.layering.faces[-1])
+
+    @abstractmethod
+    def values(self, z: Array) -> Array: ...
+
+    @abstractmethod
+    def means(self, faces: Array) -> Array: ...
+
+    def deposited(self) -> float:
+        """Since t = 0."""
+        return 0.0
+
+    def _line_sources(self, width: float) -> tuple[Array, Array]:
+        """The heights and fluxes that make up the release."""
+        bottom, top, amount = self.column.release or (0.0, 0.0, 0.0)
+        if bottom == top:
+            return np.array([top]), np.array([amount])
+        heights, weights = gauss_rule(np.array([bottom, top]), width, not _all_uniform(self.column))
+        return heights, amount * weights * self.column.wind(heights)
+
+
+class _ClosedForm(Solution):
+    """Of u = u₁ z^m and K = K₁ z^n. In the time τ = K₁ t/u₁ both coefficients are 1."""
+
+    def __init__(self, column: Column, t: float) -> None:
+        super().__init__(column, t)
+        assert isinstance(column.wind, PowerLaw) and isinstance(column.diffusivity, PowerLaw)
+        self.m, self.n = column.wind.exponent, column.diffusivity.exponent
+        self.wind, self.diffusivity = (float(each(np.ones(1))[0]) for each in (column.wind, column.diffusivity))
+        self.tau = self.diffusivity * t / self.wind
+        self.settling, self.velocity = column.settling / self.diffusivity, column.deposition_velocity / self.diffusivity
+
+    @abstractmethod
+    def _response(self, z: Array, height: Array) -> Array: ...
+
+    @cached_property
+    def width(self) -> float:
+        """The plume's standard deviation, where that is least; or the depth of the layer that settling heaps up."""
+        r = self.m - self.n + 2
+        depth = (r * r * self.tau) ** (1 / r)
+        ends = (self.column.release or (0.0, 0.0))[:2]
+        spread = min(math.sqrt(2 * self.tau) * max(depth, end) ** (1 - r / 2) for end in ends)
+        return float(min(spread, 4 / self.settling if self.settling else math.inf))
+
+    def values(self, z: Array) -> Array:
+        return superposed(self._response, z, *self._line_sources(self.width)) / self.wind
+
+    def means(self, faces: Array) -> Array:
+        return layer_means(self.values, faces, self.width, not _all_uniform(self.column))
+
+    def reaches_lid(self) -> bool:
+        heights, _ = self._line_sources(self.width)
+        values = self.values(np.array([self.top, 0, heights.mean(), max(heights.mean() - self.settling * self.tau, 0)]))
+        return not self.column.layering.is_open and not values[0] <= _OUT_OF_REACH * values.max()
+
+
+class _Sutton(_ClosedForm):
+    name = "sutton"
+
+    def _response(self, z: Array, height: Array) -> Array:
+        return sutton(z, height, self.tau, self.m, self.n)
+
+
+class _Ermak(_ClosedForm):
+    name = "ermak"
+
+    def _response(self, z: Array, height: Array) -> Array:
+        return ermak(z, height, self.tau, self.settling, self.velocity)
+
+    def deposited(self) -> float:
+        def rate(root: Array, height: Array) -> Array:  # per unit of √τ, in which a ground source is not singular
+            return 2 * root * self.velocity * ermak(np.zeros(1), height, root**2, self.settling, self.velocity)
+
+        roots, weights = gauss_rule(np.array([0, math.sqrt(self.tau)]), self.width / 16, singular=True)
+        return float(weights @ superposed(rate, roots, *self._line_sources(self.width)))
+
+
+class _Bounded(_ClosedForm):
+    name = "bounded"
+
+    def _response(self, z: Array, height: Array, integrations: int = 0) -> Array:
+        top = self.top
+        unit = bounded.response(z / top, height / top, self.tau / top**2, self.velocity * top, integrations)
+        return unit * top ** (2 * integrations - 1)
+
+    def _from_ground(self, z: Array, integrations: int) -> Array:
+        return self.column.emission / self.diffusivity * self._response(z, np.zeros(1), integrations)
+
+    def values(self, z: Array) -> Array:
+        return super().values(z) + self._from_ground(z, 1)
+
+    def deposited(self) -> float:
+        heights, fluxes = self._line_sources(self.width)
+        ground = np.zeros(1)
+        exposure = self._response(ground, heights, 1) @ fluxes + self.wind * self._from_ground(ground, 2)[0]
+        return float(self.velocity * exposure)
+
+
+class _Series(Solution):
+    name = "giltt"
+
+    def values(self, z: Array) -> Array:
+        return self._solved(self._lid, z=z)
+
+    def means(self, faces: Array) -> Array:
+        return self._solved(self._lid, faces=faces)
+
+    @cached_property
+    def _lid(self) -> float:
+        """For an open column, one so high that raising it changes nothing."""
+        layering = self.column.layering
+        if not layering.is_open:
+            return self.top
+        lid = 2 * self.top
+        lower = self._solved(lid, faces=layering.faces)
+        for _ in range(12):
+            higher = self._solved(lid := 2 * lid, faces=layering.faces)
+            if np.allclose(lower, higher, rtol=_SERIES_TOLERANCE, atol=1e-2 * _SERIES_TOLERANCE * higher.max()):
+                return lid
+            lower = higher
+        raise InputError("the plume is thousands of times deeper than the layers. Raise the scale height")
+
+    def _solved(self, lid: float, z: Array | None = None, faces: Array | None = None) -> Array:
+        column = self.column
+        assert column.release is not None
+        bottom, top, _ = column.release
+        source = top if bottom == top else (bottom, top)
+        solution = giltt(
+            column.wind,
+            column.diffusivity,
+            top=lid,
+            source=source,
+            x=self.t,
+            z=z,
+            faces=faces,
+            tolerance=_SERIES_TOLERANCE,
+        )
+        self.error = max(self.error, solution.error)
+        return solution.concentration[0] * self._line_sources(self.top / 100)[1].sum()
+
+
+def _all_uniform(column: Column) -> bool:
+    return is_uniform(column.wind) and is_uniform(column.diffusivity)
+
+
+def solution_of(column: Column, t: float) -> Solution:
+    """A closed form where one holds, and else GILTT."""
+    wind, diffusivity = column.wind, column.diffusivity
+    if _all_uniform(column):
+        if not column.layering.is_open and not column.settling:
+            return _Bounded(column, t)
+        if (settled := _Ermak(column, t)).reaches_lid():
+            raise InputError("with settling the exact solution holds only until the plume reaches the lid. Raise 'top'")
+        return settled
+    # Near r = 0 the closed form's powers overflow.
+    powers = isinstance(wind, PowerLaw) and isinstance(diffusivity, PowerLaw)
+    if powers and wind.exponent - diffusivity.exponent + 2 >= 0.25 and not (free := _Sutton(column, t)).reaches_lid():  # type: ignore[attr-defined]
+        return free
+    return _Series(column, t)

@@ -1,0 +1,81 @@
+"""The models that a selection means in a column, and the cases that they can run."""
+
+from collections.abc import Sequence
+from itertools import groupby, product
+
+from splitbench.errors import InputError
+from splitbench.harness.family import Run
+from splitbench.harness.selection import Selection
+from splitbench.scenarios.column.scenario import Case, Column
+from splitbench.scenarios.values import listed
+from splitbench.schemes.column.loading import (
+    SCHEMES,
+    column_model,
+    load_column_model,
+    load_column_splitting,
+    load_mixing,
+)
+from splitbench.schemes.column.scheme import MixingScheme
+from splitbench.schemes.deposition import DEPOSITIONS
+from splitbench.schemes.loading import load_deposition
+from splitbench.schemes.model import PAPER_DEPOSITIONS, PAPER_SPLITTINGS, Model
+from splitbench.schemes.splitting import PRESETS, UNSPLIT
+
+_USUAL_SPLITTINGS = (*PAPER_SPLITTINGS, "strang", "strang-exact", UNSPLIT.name)
+
+
+def selected_runs(selection: Selection, cases: Sequence[Case]) -> list[Run]:
+    named = [load_column_model(source, selection.folder) for source in listed(selection.model)]
+    runs = []
+    for (scheme, at_ground), alike in groupby(cases, lambda case: _defaults(case.scenario)):
+        models = named + (_combined(selection, scheme, at_ground) if selection.has_axes or not named else [])
+        for model in models:
+            if not model.scheme.whole_step and (cause := model.splitting.inconsistency()):
+                cause = cause.replace("advection", "mixing")
+                raise InputError(f"splitting '{model.splitting.name}': {cause}, but each process must act for 1")
+        runs += selection.suited(list({model.label: model for model in models}.values()), list(alike), unsuited)
+    return runs
+
+
+def _defaults(column: Column) -> tuple[str, bool]:
+    """The usual scheme, and whether anything happens at the ground for a splitting to split."""
+    return "brock" if column.layering.is_open else "implicit", bool(column.emission or column.deposition_velocity)
+
+
+def _combined(selection: Selection, usual_scheme: str, at_ground: bool) -> list[Model]:
+    schemes = selection.axis(selection.scheme, [usual_scheme], SCHEMES, load_mixing)
+    formulas = selection.axis(selection.deposition, PAPER_DEPOSITIONS.values(), DEPOSITIONS, load_deposition)
+    if (
+        not listed(selection.splitting)
+        and not listed(selection.deposition)
+        and (usual_scheme == "brock" or not at_ground)
+    ):
+        return [plain_model(scheme) for scheme in schemes]
+    orders = selection.axis(selection.splitting, _USUAL_SPLITTINGS, [*PRESETS, UNSPLIT.name], load_column_splitting)
+    asked_for = bool(listed(selection.splitting)) and "all" not in listed(selection.splitting)
+    return [
+        column_model(scheme, order, formula)
+        for order, scheme, formula in product(orders, schemes, formulas)
+        if order is not UNSPLIT or scheme.takes_surface or asked_for
+    ]
+
+
+def plain_model(scheme: MixingScheme) -> Model:
+    """Unsplit if the scheme can be, and else the first splitting."""
+    order = UNSPLIT if scheme.takes_surface else load_column_splitting("1")
+    return column_model(scheme, order, DEPOSITIONS["exponential"])
+
+
+def unsuited(model: Model, case: Case) -> str:
+    """Why the model cannot run the case; empty if it can."""
+    scheme, column = model.scheme, case.scenario
+    assert isinstance(scheme, MixingScheme)
+    if scheme.whole_step and not scheme.takes_surface:
+        return f"{scheme.name} has no unsplit form, which takes the surface flux and deposition velocity too"
+    if not scheme.trusted and (column.settling or column.layering.is_open):
+        return f"{column.name} has settling or an open top, but {scheme.name} is only told how to mix under a lid"
+    largest = case.courant * max(max(step, default=0) for step in model.splitting.advections)
+    if largest > scheme.claims.max_courant * (1 + 1e-9):
+        limit = scheme.claims.max_courant
+        return f"{case}: that is past the limit of {scheme.name}, {limit:g}. --courant {limit:g} sets a shorter step"
+    return ""

@@ -1,0 +1,75 @@
+"""The exact answer for a column case, in the form in which a run reports it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from splitbench.arrays import Array
+from splitbench.errors import InputError
+from splitbench.limits import MAX_STEPS
+from splitbench.scenarios.column.scenario import Case
+from splitbench.scenarios.values import count
+
+if TYPE_CHECKING:
+    from splitbench.analytic.column.solution import Solution
+
+
+class Exact(NamedTuple):
+    """The last layer means, and the mean deposition per step, all of which is the lowest layer's."""
+
+    concentration: Array
+    deposition: Array
+    error: float
+
+
+@contextmanager
+def oracle_of(case: Case) -> Iterator["Solution"]:
+    from splitbench.analytic.column.solution import solution_of
+
+    try:
+        with np.errstate(all="ignore"):
+            yield solution_of(case.scenario, case.duration)
+    except (InputError, OverflowError, ZeroDivisionError) as error:
+        cause = error if isinstance(error, InputError) else "its scales are too far apart to solve. Change the units"
+        raise InputError(f"{case}: {cause}") from None
+
+
+def solve(case: Case) -> Exact:
+    with oracle_of(case) as solution:
+        means = solution.means(case.scenario.layering.faces)
+        deposition = solution.deposited() / case.steps * (np.arange(means.size) == 0)
+        if not np.isfinite(means + deposition).all():
+            raise OverflowError
+        return Exact(means, deposition, solution.error)
+
+
+def exact_layers(case: Case, steps: int | None, inputs: bool) -> pd.DataFrame:
+    """A row per layer. After `steps` the deposition is that of the last one, and else the mean that `table` scores."""
+    if steps is not None:
+        case = replace(case, steps=count("steps", steps, MAX_STEPS))
+    column = case.scenario
+    faces, stations = column.layering.faces, column.layering.stations[: column.cells]
+    place = {"scenario": column.name, "courant": case.courant, "cell": np.arange(column.cells), "z": stations}
+    place |= {"bottom": faces[:-1], "top": faces[1:]}
+    timing = {"dt": case.dt, "steps": case.steps}
+    if inputs:
+        profiles = {"wind": column.wind(stations), "diffusivity_at_top": column.diffusivity(faces[1:])}
+        surface = {name: getattr(column, name) for name in ("emission", "deposition_velocity", "settling")}
+        return pd.DataFrame({**place, "initial": column.initial / column.capacity, **profiles, **surface, **timing})
+    exact = solve(case)
+    deposition = accumulated = exact.deposition * case.steps
+    if steps is None:
+        deposition = exact.deposition
+    elif case.steps > 1:
+        deposition = accumulated - solve(replace(case, steps=case.steps - 1)).deposition * (case.steps - 1)
+    with oracle_of(case) as solution:
+        values = {"concentration": exact.concentration, "concentration_at_z": solution.values(stations)}
+    if column.deposition_velocity:
+        values |= {"deposition": deposition, "accumulated_deposition": accumulated}
+    else:
+        values["deposition"] = deposition
+    return pd.DataFrame({**place, **values, "oracle": solution.name, **timing})

@@ -1,0 +1,68 @@
+"""Read a user's tables of the boundary layer, in metres and seconds."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from splitbench.arrays import Array
+from splitbench.scenarios.column.profiles import Tabulated
+from splitbench.scenarios.readers import Table
+from splitbench.scenarios.readers.names import Vocabulary, fold
+from splitbench.scenarios.readers.numerals import Field
+from splitbench.scenarios.readers.rows import parse_table
+from splitbench.scenarios.readers.text import quoted, read_bytes
+
+_SPELLINGS = {
+    "m": r"m|met(re|er)s?",
+    "m/s": r"m(/s(ec)?|s\^?−?1?|pers)",
+    "m²/s": r"m\^?2(/s(ec)?|s\^?−?1?)",
+}
+_PROFILE_COLUMNS = {
+    "height": ("z", "level", "altitude"),
+    "wind": ("u", "wind speed", "speed"),
+    "diffusivity": ("k", "kz", "eddy diffusivity"),
+}
+
+
+class _Starred(Vocabulary):
+    """Elsewhere a star in a title is decoration, but u* is not u."""
+
+    def identify(self, title: Field) -> tuple[str, str] | None:
+        return super().identify(
+            re.sub(r"(?i)^\s*([uw])[ _]?[*∗]", r"\1star", title) if isinstance(title, str) else title
+        )
+
+
+def read_columns(path: Path, columns: Mapping[str, Sequence[str]]) -> Table:
+    vocabulary = _Starred(columns)
+    table = parse_table(read_bytes(path), str(path), vocabulary)
+    table.refuse_misspellings(vocabulary)
+    return table
+
+
+def measured(table: Table, name: str, unit: str = "", empty: float | None = None) -> Array:
+    """A column whose title states `unit` or none."""
+    stated = table.unit(name)
+    if unit and stated and not re.fullmatch(_SPELLINGS[unit], fold(stated).replace("·", "")):
+        raise table.error(None, name, f"the unit is {quoted(stated)}, but {unit} is needed. Convert the values.")
+    return table.numbers(name, empty)
+
+
+def refuse_rows(table: Table, name: str, wrong: Array, cause: str) -> None:
+    for row in np.flatnonzero(wrong)[:1]:
+        raise table.error(int(row), name, cause)
+
+
+def read_profile(path: Path, name: str) -> Tabulated:
+    """The column `wind` or `diffusivity` against `height`, in any order of rows."""
+    table = read_columns(path, _PROFILE_COLUMNS)
+    heights, values = measured(table, "height", "m"), measured(table, name, "m/s" if name == "wind" else "m²/s")
+    refuse_rows(table, "height", heights < 0, "the height is negative. Count heights up from the ground.")
+    refuse_rows(table, name, values < 0, f"the {name} is negative. Give 0 or more.")
+    order = np.argsort(heights, kind="stable")
+    refuse_rows(
+        table.select(order[1:]), "height", np.diff(heights[order]) == 0, "the height is repeated. Give it once."
+    )
+    return Tabulated(heights[order], values[order])

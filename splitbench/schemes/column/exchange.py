@@ -1,0 +1,47 @@
+"""The layers' equations, before a scheme integrates them in time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from splitbench.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Exchange:
+    """capacity[i] dc[i]/dt is the flux down through face i + 1, less that through face i.
+
+        face i + 1  ─────────   conductance[i + 1] · (c[i + 1] − c[i]) + settling · (c[i + 1] + c[i])/2
+        layer i        c[i]
+        face i      ─────────   at the ground: velocity · c[0] − emission
+
+    Above an open top c is 0. A top face with no conductance is a lid.
+    """
+
+    capacity: Array
+    conductance: Array
+    settling: float = 0.0
+
+    @cached_property
+    def _downward(self) -> tuple[Array, Array]:
+        """Through each face, per unit concentration above it and below it."""
+        half = np.full(self.conductance.size, self.settling / 2)
+        half[0], half[-1] = 0, half[-1] * (self.conductance[-1] > 0)
+        return self.conductance + half, half - self.conductance
+
+    @property
+    def escape(self) -> float:
+        """The flux out through the top, per unit concentration in the highest layer."""
+        return float(-self._downward[1][-1])
+
+    def coefficients(self, velocity: float = 0.0) -> tuple[Array, Array, Array]:
+        """a, b and c of dS[n]/dt = a S[n + 1] − b S[n] + c S[n − 1], as Brock (1961) writes it."""
+        above, below = self._downward
+        loss = above[:-1] - below[1:]
+        loss[0] += velocity
+        return np.r_[above[1:-1], 0] / self.capacity, loss / self.capacity, (0 - below[:-1]) / self.capacity
+
+
+def rate_matrix(a: Array, b: Array, c: Array) -> Array:
+    return np.diag(a[:-1], 1) - np.diag(b) + np.diag(c[1:], -1)
