@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from splitbench.errors import SplitbenchWarning as SplitbenchWarning
     from splitbench.harness.advect import advect as advect
     from splitbench.harness.checks.command import check as check
+    from splitbench.harness.column.evaluation import evaluate as evaluate
+    from splitbench.harness.column.line_source import line_source as line_source
+    from splitbench.harness.column.prediction import campaign as campaign
+    from splitbench.harness.column.prediction import predict as predict
     from splitbench.harness.converge import converge as converge
     from splitbench.harness.exact import exact as exact
     from splitbench.harness.gates.command import gate as gate
@@ -40,15 +44,19 @@ _HOMES = {
     "SchemeError": "errors",
     "SplitbenchWarning": "errors",
     "advect": "harness.advect",
+    "campaign": "harness.column.prediction",
     "catalogue": "studies.comparison",
     "check": "harness.checks.command",
     "converge": "harness.converge",
+    "evaluate": "harness.column.evaluation",
     "exact": "harness.exact",
     "explain": "harness.transport.explain",
     "figure": "reports.figures",
     "gate": "harness.gates.command",
     "init": "harness.gates.starter",
+    "line_source": "harness.column.line_source",
     "load": "reports.stored",
+    "predict": "harness.column.prediction",
     "profile": "harness.transport.profile",
     "render": "reports.output",
     "reproduce": "studies.comparison",

@@ -76,9 +76,9 @@ def _flat(
 
 
 def _plain(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
-    yield _flat(
-        frame.attrs.get("settings", {}).get("title", ""), frame, None, layout, notes=fidelity_notes(frame, frame.attrs)
-    )
+    settings = frame.attrs.get("settings", {})
+    notes = [*settings.get("notes", ()), *fidelity_notes(frame, frame.attrs)]
+    yield _flat(settings.get("title", ""), frame, None, layout, notes=notes)
 
 
 def _capped(notes: list[str]) -> list[str]:
