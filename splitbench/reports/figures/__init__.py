@@ -28,7 +28,7 @@ def figure(name: str | pd.DataFrame, **selection: Any) -> Any:
     The selection is that of `table`. What it leaves out takes the figure's default.
 
     >>> figure("deposition", model="E5c", courant=0.5).axes[0].get_xlabel()
-    'x'
+    'x (cells)'
     """
     given = {key: value for key, value in selection.items() if not _is_left_out(value)}
     if isinstance(name, pd.DataFrame):

@@ -1,0 +1,136 @@
+"""Errors as bars: by area, as in the paper's Figure 4, and by their cause."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from splitbench.harness.family import family_named
+from splitbench.harness.table import table_of
+from splitbench.harness.transport.explain import explain_runs
+from splitbench.reports.arranging import means, merit
+from splitbench.reports.figures import captions
+from splitbench.reports.figures.defaults import runs_with_defaults
+from splitbench.reports.figures.panels import (
+    LONGEST_ROW_NAME,
+    SMALLEST_RR,
+    add_legend,
+    first_few,
+    label_plainly,
+    log_range,
+    name_rows,
+)
+from splitbench.reports.figures.style import BLUE, GREEN, GREY, ORANGE, literal, new_figure, shortened
+
+_MOST_ROWS = 48
+_MOST_RUNS = 24  # beyond which the parts of an error are averaged
+_WIDEST_LINEAR = 20  # the largest value over the median
+_COLOURS = (BLUE, ORANGE, GREY, GREEN)
+_PARTS = {"splitting": "splitting_rr_percent", "advection": "advection_rr_percent", "both (RR)": "rr_percent"}
+
+
+class _Panel(NamedTuple):
+    """`bars` has, for each series, the value and status of each row that it holds."""
+
+    measure: str
+    rows: Sequence[str]
+    bars: Mapping[str, Mapping[str, tuple[float, str]]]
+    bold: Collection[str] = ()
+
+
+def areas(*, area: Any = None, **selection: Any) -> Figure:
+    """Mean RR of each model over the whole area and the emission area (the paper's Figure 4)."""
+    runs = runs_with_defaults(selection)
+    offered = [family_named(name).areas for name in dict.fromkeys(run.case.scenario.family for run in runs)]
+    return draw_areas(table_of(runs, area or [name for name in offered[0] if all(name in each for each in offered)]))
+
+
+def explain(*, area: Any = None, **selection: Any) -> Figure:
+    """The part of the error that comes from the splitting, and the part from advection."""
+    runs = runs_with_defaults(selection, "1-00-2", scheme="bott", splitting=["1", "5"], deposition="classic")
+    return draw_parts(explain_runs(runs, area))
+
+
+def draw_areas(frame: pd.DataFrame, highlighted: Collection[str] = ()) -> Figure:
+    """The models of the `highlighted` schemes are named in bold."""
+    panels, notes = [], [captions.averaged_note(frame)]
+    for part in captions.parts_of(frame, areas_apart=False):
+        overall = means(part.rows, ["model"], "rr_percent")
+        if highlighted or len(overall) > _MOST_ROWS:
+            overall = overall.iloc[merit(overall, "rr_percent").argsort(kind="stable")]
+        models, cut = first_few(overall["model"].tolist(), "models, best first,", _MOST_ROWS)
+        by_area = part.rows.groupby("area", sort=False)
+        bars = {f"{area} area": _mean_bars(own, "model", "rr_percent") for area, own in by_area}
+        bold = set(part.rows["model"][part.rows["scheme"].isin(highlighted)]) if highlighted else set()
+        panels.append(_Panel(part.measure, models, bars, bold))
+        notes += cut
+    return _draw(frame, panels, notes)
+
+
+def draw_parts(frame: pd.DataFrame) -> Figure:
+    captions.plain(frame, "courant", *_PARTS.values())
+    panels, notes = [], ["Splitting: the error that remains with perfect advection. The two parts can cancel."]
+    for part in captions.parts_of(frame):
+        rows, one_model = part.rows, part.rows["model"].nunique() == 1
+        if len(rows) <= _MOST_RUNS:
+            cases = [captions.case_name(frame, *case) for case in zip(rows["scenario"], rows["courant"], strict=True)]
+            names = cases if one_model else rows["model"] + ", " + cases
+        else:
+            names = (
+                rows["scenario"].map(lambda name: captions.scenario_name(frame, name)) if one_model else rows["model"]
+            )
+            notes.append(captions.averaged_note(rows))
+        rows = rows.assign(row=names)
+        shown, cut = first_few(rows["row"].unique().tolist(), "rows", _MOST_ROWS)
+        measure = part.measure + (f", of {shortened(rows['model'].iloc[0], 32)}" if one_model else "")
+        panels.append(_Panel(measure, shown, {name: _mean_bars(rows, "row", value) for name, value in _PARTS.items()}))
+        notes += cut
+    return _draw(frame, panels, notes)
+
+
+def _mean_bars(rows: pd.DataFrame, key: str, value: str) -> dict[str, tuple[float, str]]:
+    return {name: (mean, status) for name, mean, status in means(rows, [key], value)[[key, value, "status"]].to_numpy()}
+
+
+def _draw(frame: pd.DataFrame, panels: list[_Panel], notes: list[str]) -> Figure:
+    series = list(dict.fromkeys(name for panel in panels for name in panel.bars))
+    heights = [0.9 + len(panel.rows) * (0.08 + 0.125 * len(panel.bars)) for panel in panels]
+    longest = max(len(shortened(row, LONGEST_ROW_NAME)) for panel in panels for row in panel.rows)
+    size = (4.8 + 0.07 * longest, sum(heights))
+    figure, all_axes = new_figure(len(panels), 1, size, height_ratios=[height - 0.6 for height in heights])
+    handles: dict[str, Any] = {}
+    for axes, panel in zip(all_axes, panels, strict=True):
+        handles |= _draw_panel(axes, panel, series)
+    add_legend(figure, list(handles.values()))
+    statuses = [status for panel in panels for bars in panel.bars.values() for _, status in bars.values()]
+    return captions.add_notes(figure, frame, [*dict.fromkeys(notes), *captions.mark_notes(statuses)])
+
+
+def _draw_panel(axes: Axes, panel: _Panel, series: list[str]) -> dict[str, Any]:
+    entries = {name: [bars.get(row, (np.nan, "")) for row in panel.rows] for name, bars in panel.bars.items()}
+    sound = [value for own in entries.values() for value, status in own if captions.has_result(value, status)]
+    left, right = 0.0, 1.15 * max([*sound, SMALLEST_RR] if sound else [1])
+    if sound and max(sound) > _WIDEST_LINEAR * max(float(np.median(sound)), SMALLEST_RR):
+        left, right = log_range(sound)
+        right *= (right / left) ** 0.12
+        axes.set_xscale("log")
+        label_plainly(axes.xaxis, left, right)
+    thickness, handles = 0.8 / len(entries), {}
+    for index, (name, own) in enumerate(entries.items()):
+        places = np.arange(len(own)) - 0.4 + (index + 0.5) * thickness
+        lengths = [max(value - left, 0) if captions.has_result(value, status) else 0 for value, status in own]
+        colour = _COLOURS[series.index(name) % len(_COLOURS)]
+        handles[name] = axes.barh(places, lengths, thickness, left, color=colour, label=literal(name))
+        axes.bar_label(handles[name], [captions.marked(*entry) for entry in own], padding=2, fontsize=7.5)
+    name_rows(axes, range(len(panel.rows)), panel.rows, panel.bold)
+    axes.set(xlim=(left, right), ylim=(len(panel.rows) - 0.4, -0.6))
+    axes.set_xlabel(literal(f"{panel.measure} (%)", 100), fontsize=9)
+    axes.grid(axis="y", visible=False)
+    return handles
+
+
+FIGURES = {"areas": areas, "explain": explain}
+USUAL = {"score": draw_areas, "explain": draw_parts}

@@ -1,0 +1,149 @@
+"""The words on a figure: axes with units, cases, flags, and the notes beneath."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from splitbench.errors import InputError
+from splitbench.families import TRANSPORT
+from splitbench.harness.results import FAILED, FLAGS, OK
+from splitbench.reports.arranging import INCOMPLETE
+from splitbench.reports.figures.style import GREY, literal, shortened
+from splitbench.reports.pivot import MARKS
+from splitbench.reports.sheet import percent
+
+NO_RESULT = (FAILED, "blow-up")
+_MEANINGS = {**FLAGS, INCOMPLETE: "some cases were not run", "fail": "past the limit"}
+_NOTE_CHARACTERS_PER_INCH = 15
+_MOST_NAMES = 4
+_MOST_FAILURES = 3
+
+
+class Part(NamedTuple):
+    """Rows whose errors may be averaged together."""
+
+    family: str
+    quantity: str
+    area: str
+    rows: pd.DataFrame
+
+    @property
+    def measure(self) -> str:
+        family = "" if self.family == TRANSPORT else f"{self.family}: "
+        return f"{family}RR of {self.quantity}" + (f", {self.area} area" if self.area else "")
+
+
+def parts_of(frame: pd.DataFrame, areas_apart: bool = True) -> Iterator[Part]:
+    rows = plain(frame, "scenario", "model", "quantity", "area", "rr_percent", "status")
+    families = rows["scenario"].map({name: scenario_family(frame, name) for name in rows["scenario"].unique()})
+    areas = rows["area"] if areas_apart else pd.Series("", rows.index)
+    for (family, quantity, area), own in rows.groupby([families, rows["quantity"], areas], sort=False):
+        yield Part(str(family), str(quantity), str(area), own)
+
+
+def plain(frame: pd.DataFrame, *needed: str) -> pd.DataFrame:
+    """Without the provenance, which pandas copies at every turn."""
+    if missing := [name for name in needed if name not in frame]:
+        raise InputError(f"the results cannot be drawn without the columns {', '.join(missing)}")
+    return pd.DataFrame(frame).reset_index(drop=True)
+
+
+def described(frame: pd.DataFrame, scenario: object) -> Mapping[str, Any]:
+    return dict(frame.attrs.get("scenarios", {}).get(scenario, {}))
+
+
+def scenario_family(frame: pd.DataFrame, scenario: object) -> str:
+    return str(described(frame, scenario).get("family", TRANSPORT))
+
+
+def scenario_name(frame: pd.DataFrame, scenario: object) -> str:
+    """With its fidelity, unless it is the user's own or just as published."""
+    fidelity = described(frame, scenario).get("fidelity")
+    return shortened(scenario, 24) + (f" ({fidelity})" if fidelity not in (None, "user", "exact") else "")
+
+
+def case_name(frame: pd.DataFrame, scenario: object, courant: Any) -> str:
+    return scenario_name(frame, scenario) + (f", u = {courant:g}" if pd.notna(courant) else "")
+
+
+def x_label(scenario: Mapping[str, Any]) -> str:
+    unit = scenario.get("length_unit") or ("cells" if scenario.get("dx", 1) == 1 else "scenario units")
+    return literal(f"x ({unit})")
+
+
+def quantity_label(quantity: str, scenario: Mapping[str, Any]) -> str:
+    name = "deposition per step" if quantity == "deposition" else quantity
+    return f"{literal(name)} ({literal(scenario.get('concentration_unit') or 'relative units', 20)})"
+
+
+def flags_of(statuses: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(flag for status in statuses for flag in status.split() if flag != OK))
+
+
+def has_result(value: float, status: str) -> bool:
+    return math.isfinite(value) and not any(flag in NO_RESULT for flag in status.split())
+
+
+def marked(value: float, status: str) -> str:
+    """RR as a table shows it.
+
+    >>> marked(4.26, "not-steady"), marked(1e30, "blow-up")
+    ('4.3~', 'blow-up')
+    """
+    flags = status.split()
+    if not has_result(value, status):
+        return next((flag for flag in NO_RESULT if flag in flags), "–")
+    return percent(value) + "".join(dict.fromkeys(MARKS[flag] for flag in flags if flag in MARKS))
+
+
+def mark_notes(statuses: Iterable[str]) -> list[str]:
+    flags = flags_of(status for status in set(statuses) if has_result(0, status))
+    return ["; ".join(f"{MARKS[flag]} {text}" for flag, text in _MEANINGS.items() if flag in flags and flag in MARKS)]
+
+
+def some(names: Sequence[object], most: int = _MOST_NAMES) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(shortened(name, 40) for name in names[:most]) + more
+
+
+def averaged_note(frame: pd.DataFrame) -> str:
+    scenarios = frame["scenario"].unique()
+    courants = [f"{courant:g}" for courant in frame["courant"].dropna().unique()] if "courant" in frame else []
+    winds = f" at u = {some(courants)}" if courants else ""
+    return f"{'Mean over' if len(scenarios) > 1 or len(courants) > 1 else 'On'} {some(list(scenarios))}{winds}."
+
+
+def set_title(axes: Axes, text: str) -> None:
+    axes.set_title(literal(text, 100), fontsize=10, loc="left")
+
+
+def add_notes(figure: Figure, frame: pd.DataFrame, notes: Iterable[str] = ()) -> Figure:
+    """Beneath the figure: these notes, the runs that failed, and the scenarios that are not quite a paper's."""
+    failures = frame.attrs.get("settings", {}).get("failures", [])
+    lines = [*notes, *(shortened(failure, 240) for failure in failures[:_MOST_FAILURES])]
+    if len(failures) > _MOST_FAILURES:
+        lines.append(f"{len(failures) - _MOST_FAILURES} more runs failed.")
+    lines.append(" ".join(_fidelity_notes(frame)))
+    width = int(figure.get_figwidth() * _NOTE_CHARACTERS_PER_INCH)
+    if wrapped := [literal(part, width) for line in lines for part in textwrap.wrap(line, width)]:
+        figure.set_figheight(figure.get_figheight() + 0.14 * len(wrapped))
+        figure.supxlabel("\n".join(wrapped), x=0.01, ha="left", fontsize=8, color=GREY)
+    return figure
+
+
+def _fidelity_notes(frame: pd.DataFrame) -> Iterator[str]:
+    meanings = {
+        "stand-in": "A stand-in, not the paper's problem",
+        "approximate": "Only close to the paper's problem",
+        "reconstructed": "Reconstructed from a paper",
+        "chosen": "Chosen by splitbench",
+    }
+    scenarios = frame["scenario"].unique()
+    for fidelity, meaning in meanings.items():
+        if names := [name for name in scenarios if described(frame, name).get("fidelity") == fidelity]:
+            yield f"{meaning}: {some(names)}."

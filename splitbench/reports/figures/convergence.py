@@ -1,0 +1,88 @@
+"""Errors under refinement, beside lines of known order."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from splitbench.harness.converge import converge
+from splitbench.reports.figures import captions
+from splitbench.reports.figures.panels import Styles, first_few
+from splitbench.reports.figures.style import GREY, literal, new_figure
+
+_USUAL_SCHEMES = ("upwind", "mc", "bott", "eno3", "weno5")
+_SLOPE: dict[str, Any] = {"color": GREY, "linewidth": 0.9, "linestyle": (0, (5, 3))}
+_REFINED = {"advection": "advection alone", "model": "cells and steps refined", "time": "the step refined"}
+
+
+def convergence(*, refine: Any = None, levels: int | None = None, **selection: Any) -> Figure:
+    """The error under refinement, with reference slopes."""
+    if not {"scheme", "splitting", "deposition", "model", "scenario", "suite"} & set(selection):
+        selection["scheme"] = _USUAL_SCHEMES
+    return draw_convergence(converge(refine=refine, levels=levels, **selection))
+
+
+def draw_convergence(frame: pd.DataFrame) -> Figure:
+    rows = captions.plain(frame, "scenario", "courant", "model", "refine", "cells", "dt", "l1", "order", "status")
+    groups = rows.groupby(["scenario", "courant", "refine"], sort=False, dropna=False)
+    studies, notes = first_few([own for _, own in groups], "cases", 12)
+    legends = [_legend(study) for study in studies]
+    heights = [max(3.8, 0.2 * len(handles) + 0.9) for _, handles in legends]
+    longest = max(len(str(handle.get_label())) for _, handles in legends for handle in handles)
+    figure, panels = new_figure(len(studies), 1, (5.8 + 0.068 * longest, sum(heights)), height_ratios=heights)
+    for axes, study, (styles, handles) in zip(panels, studies, legends, strict=True):
+        scenario, courant, refine = study.iloc[0][["scenario", "courant", "refine"]]
+        _draw_study(axes, study, styles, refine == "time")
+        captions.set_title(axes, f"{captions.case_name(frame, scenario, courant)}: {_REFINED.get(refine, refine)}")
+        axes.legend(
+            handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9, handlelength=2.6
+        )
+    return captions.add_notes(figure, frame, notes)
+
+
+def _legend(study: pd.DataFrame) -> tuple[Styles, list[Line2D]]:
+    remarks = {}
+    for model, own in study.groupby("model", sort=False):
+        order = own["order"].iloc[0]
+        verdict = [f"order {order:.2f}"] if np.isfinite(order) else []
+        remarks[model] = f": {literal(', '.join(verdict + captions.flags_of(own['status'])) or own['verdict'].iloc[0])}"
+    styles = Styles(list(remarks))
+    return styles, [*styles.handles(remarks), Line2D([], [], label="slopes of known order", **_SLOPE)]
+
+
+def _draw_study(axes: Axes, study: pd.DataFrame, styles: Styles, in_time: bool) -> None:
+    study = study.assign(fineness=study["dt"].max() / study["dt"] if in_time else study["cells"].astype(float))
+    sound = study[
+        [captions.has_result(*level) and level[0] > 0 for level in zip(study["l1"], study["status"], strict=True)]
+    ]
+    ticks = np.sort(study["fineness"].unique())
+    axes.set(xscale="log", yscale="log", xlim=(ticks[0] / 1.2, ticks[-1] * 1.45))
+    axes.set_xticks(ticks, [f"{tick:.0f}" for tick in ticks])
+    axes.set_xticks([], minor=True)
+    axes.set_xlabel("parts into which the step is cut" if in_time else "cells", fontsize=9)
+    axes.set_ylabel("relative L1 " + ("change from the next level" if in_time else "error"), fontsize=9)
+    for model, own in sound.groupby("model", sort=False):
+        axes.plot(own["fineness"], own["l1"], **styles.of(model))
+    if sound.empty:
+        axes.set_ylim(1e-16, 1)
+        axes.text(0.5, 0.5, "no error to draw", transform=axes.transAxes, ha="center")
+    else:
+        _draw_slopes(axes, sound)
+
+
+def _draw_slopes(axes: Axes, sound: pd.DataFrame) -> None:
+    """Each just below the end of the lowest series that comes near its order."""
+    ends = sound.groupby("model", sort=False).tail(1)
+    for order, own in ends.groupby(ends["order"].fillna(1).round().clip(lower=1)):
+        right, error = own.sort_values("l1").iloc[0][["fineness", "l1"]]
+        x = np.array([max(right / 4, sound["fineness"].min()), right])
+        errors = error / 2 * (right / x) ** order
+        axes.plot(x, errors, **_SLOPE)
+        axes.annotate(f"{order:g}", (right, errors[-1]), (4, -3), textcoords="offset points", fontsize=9, color=GREY)
+
+
+FIGURES = {"convergence": convergence}
+USUAL = {"converge": draw_convergence}

@@ -1,0 +1,125 @@
+"""Mean RR of each scheme under each splitting."""
+
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from splitbench.harness.table import table_of
+from splitbench.reports.arranging import means, merit
+from splitbench.reports.figures import captions
+from splitbench.reports.figures.bars import draw_areas
+from splitbench.reports.figures.defaults import runs_with_defaults
+from splitbench.reports.figures.panels import (
+    LONGEST_ROW_NAME,
+    SMALLEST_RR,
+    first_few,
+    label_plainly,
+    log_range,
+    name_rows,
+    useful_floor,
+)
+from splitbench.reports.figures.style import COLOUR_MAP, FAINT, literal, new_figure, shortened
+from splitbench.schemes.deposition import INCLUDED
+from splitbench.schemes.splitting import UNSPLIT
+
+_USUAL_SPLITTINGS = ("1", "2", "3", "4", "5", "strang", "strang-exact")
+_CELL = (0.58, 0.25)  # inches
+_SHORT_HEADER = 7
+_WORST_COLOURED = 1000.0  # per cent: one wild model must not make all the others look alike
+
+
+class _Map(NamedTuple):
+    title: str
+    schemes: list[str]
+    splittings: list[str]
+    cells: pd.DataFrame
+
+
+def heatmap(*, area: Any = None, **selection: Any) -> Figure:
+    """Mean RR of each scheme under each splitting."""
+    runs = runs_with_defaults(selection, scheme="all", splitting=_USUAL_SPLITTINGS, deposition="classic")
+    return draw_heatmap(table_of(runs, area))
+
+
+def draw_table(frame: pd.DataFrame, highlighted: Collection[str] = ()) -> Figure:
+    """A heat map if both the scheme and the splitting vary, and else bars."""
+    rows = captions.plain(frame)
+    split = rows[rows["splitting"] != UNSPLIT.name] if "splitting" in rows else rows
+    varied = all(name in split and split[name].nunique() > 1 for name in ("scheme", "splitting"))
+    return draw_heatmap(frame, highlighted) if varied else draw_areas(frame, highlighted)
+
+
+def draw_heatmap(frame: pd.DataFrame, highlighted: Collection[str] = ()) -> Figure:
+    """One map for each deposition formula, on one scale. The `highlighted` schemes are named in bold."""
+    captions.plain(frame, "scheme", "splitting", "deposition")
+    maps, notes = first_few([each for part in captions.parts_of(frame) for each in _maps(part)], "maps", 12)
+    cells = pd.concat([each.cells for each in maps])
+    errors = cells["rr_percent"][cells["sound"]].clip(upper=_WORST_COLOURED)
+    low, high = log_range(errors.clip(lower=useful_floor(errors.tolist())).tolist(), margin=1.1)
+    scale = LogNorm(low, max(high, 3 * low), clip=True)
+    heights = [_CELL[1] * max(len(each.schemes), 3) for each in maps]
+    names = max(len(shortened(name, LONGEST_ROW_NAME)) for name in cells["scheme"])
+    headers = max(len(shortened(name, 28)) for name in cells["splitting"])
+    width = 1.6 + 0.075 * names + max(3.6, _CELL[0] * max(len(each.splittings) for each in maps))
+    height = sum(heights) + len(maps) * (0.9 + 0.045 * headers * (headers > _SHORT_HEADER))
+    figure, panels = new_figure(len(maps), 1, (width, height), height_ratios=heights)
+    for axes, each in zip(panels, maps, strict=True):
+        _draw_map(axes, each, scale, highlighted)
+    return captions.add_notes(
+        figure, frame, [captions.averaged_note(frame), *notes, *captions.mark_notes(cells["status"])]
+    )
+
+
+def _maps(part: captions.Part) -> Iterator[_Map]:
+    summary = means(part.rows, ["scheme", "splitting", "deposition"], "rr_percent")
+    summary["merit"] = merit(summary, "rr_percent")
+    summary["sound"] = list(map(captions.has_result, summary["rr_percent"], summary["status"]))
+    formulas = [name for name in summary["deposition"].unique() if name != INCLUDED.name]
+    for formula in formulas or [INCLUDED.name]:
+        cells = summary[summary["deposition"].isin([formula, INCLUDED.name])]  # those with no formula go in every map
+        schemes = cells.groupby("scheme", sort=False)["merit"].min().sort_values(kind="stable").index.tolist()
+        named = formula not in (INCLUDED.name, "none", "")
+        title = part.measure + (f"; {shortened(formula, 24)} formula" if named else "")
+        splittings = sorted(cells["splitting"].unique(), key=lambda name: name == UNSPLIT.name)
+        yield _Map(title, schemes, splittings, cells)
+
+
+def _draw_map(axes: Axes, shown: _Map, scale: LogNorm, highlighted: Collection[str]) -> None:
+    values = np.full((len(shown.schemes), len(shown.splittings)), np.nan)
+    entry: Any
+    for entry in shown.cells.itertuples():
+        row, column = shown.schemes.index(entry.scheme), shown.splittings.index(entry.splitting)
+        style: dict[str, Any] = {"bbox": {"facecolor": FAINT, "edgecolor": "none", "pad": 1.5}, "fontsize": 7.5}
+        if entry.sound:
+            values[row, column] = max(entry.rr_percent, SMALLEST_RR)
+            style = {"color": "white" if scale(values[row, column]) < 0.5 else "black", "fontsize": 8}
+        text = captions.marked(entry.rr_percent, entry.status)
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", in_layout=False, **style)
+    mesh = axes.pcolormesh(np.ma.masked_invalid(values), norm=scale, cmap=COLOUR_MAP, edgecolors="white", linewidth=0.5)
+    slanted = any(len(name) > _SHORT_HEADER for name in shown.splittings)
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    axes.set_xticks(np.arange(values.shape[1]) + 0.5, [literal(name, 28) for name in shown.splittings], **slant)
+    for name, label in zip(shown.splittings, axes.get_xticklabels(), strict=True):
+        if len(name) <= 2:
+            label.set(rotation=0, ha="center")
+    name_rows(axes, np.arange(values.shape[0]) + 0.5, shown.schemes, highlighted)
+    axes.invert_yaxis()
+    axes.grid(visible=False)
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0)
+    axes.set_xlabel("splitting", fontsize=9)
+    axes.set_ylabel("scheme", fontsize=9)
+    captions.set_title(axes, shown.title)
+    bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((1.02, 0, 0.025, 1)))
+    bar.set_label("RR (%)", fontsize=9)
+    bar.ax.tick_params(labelsize=8)
+    label_plainly(bar.ax.yaxis, *bar.ax.get_ylim())
+
+
+FIGURES = {"heatmap": heatmap}
+USUAL = {"table": draw_table}

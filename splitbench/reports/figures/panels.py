@@ -1,0 +1,91 @@
+"""Figures of several panels that share one legend, and stay readable however many models and cases there are."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Any, TypeVar
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from splitbench.reports.figures.style import line_style, literal, new_figure
+
+MOST_PANELS = 24
+LONGEST_ROW_NAME = 56
+SMALLEST_RR = 1e-3  # per cent; where a logarithmic scale ends
+_MOST_NAMED = 24
+_UNNAMED: dict[str, Any] = {"color": "#BBBBBB", "linewidth": 0.6, "zorder": 1}
+
+Item = TypeVar("Item")
+
+
+def first_few(items: Sequence[Item], what: str, most: int = MOST_PANELS) -> tuple[Sequence[Item], list[str]]:
+    """As many as can be shown, and a note if that is not all."""
+    return items[:most], [f"Only the first {most} of {len(items)} {what} are shown."] * (len(items) > most)
+
+
+def panel_grid(count: int, panel: tuple[float, float] = (3.7, 2.9)) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(count, 3 if count <= 12 else 4)
+    rows = math.ceil(count / columns)
+    size = (5.6, 3.8) if count == 1 else (panel[0] * columns, panel[1] * rows)
+    figure, panels = new_figure(rows, columns, size)
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
+class Styles:
+    """A line style for each model. Past two dozen, only the first are told apart, and the rest are grey."""
+
+    def __init__(self, models: Sequence[Any]) -> None:
+        named = models if len(models) <= _MOST_NAMED else models[: _MOST_NAMED // 2]
+        self._named = {model: line_style(index) for index, model in enumerate(named)}
+        self._unnamed = len(models) - len(named)
+
+    def of(self, model: Any) -> dict[str, Any]:
+        return self._named.get(model, _UNNAMED)
+
+    def handles(self, remarks: dict[Any, str] | None = None) -> list[Line2D]:
+        handles = [
+            Line2D([], [], label=literal(model, 40) + (remarks or {}).get(model, ""), **style)
+            for model, style in self._named.items()
+        ]
+        return handles + [Line2D([], [], label=f"{self._unnamed} others", **_UNNAMED)] * bool(self._unnamed)
+
+
+def add_legend(figure: Figure, handles: Sequence[Any]) -> None:
+    """To the right of the panels, in a figure that grows to hold it."""
+    width, height = figure.get_size_inches()
+    longest = max(len(handle.get_label()) for handle in handles)
+    figure.set_size_inches(width + 0.7 + 0.068 * longest, max(height, 0.2 * len(handles) + 0.3))
+    figure.legend(handles=handles, loc="outside right upper", frameon=False, fontsize=9, handlelength=2.6)
+
+
+def name_rows(axes: Axes, places: Any, names: Sequence[str], bold: Collection[str]) -> None:
+    axes.set_yticks(places, [literal(name, LONGEST_ROW_NAME) for name in names])
+    for name, label in zip(names, axes.get_yticklabels(), strict=True):
+        label.set_fontweight("bold" if name in bold else "normal")
+
+
+def label_plainly(axis: Axis, low: float, high: float) -> None:
+    """A logarithmic axis with the ticks 1, 2, 5, 10, which read better than powers."""
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def log_range(values: Sequence[float], margin: float = 1.6) -> tuple[float, float]:
+    shown = [max(value, SMALLEST_RR) for value in values] or [1.0, 100.0]
+    return min(shown) / margin, max(shown) * margin
+
+
+def useful_floor(values: Sequence[float]) -> float:
+    """Where a scale should end, so that one nearly exact model does not squeeze all the others together."""
+    usual = sorted(values)[len(values) // 10] if values else 0
+    return max(SMALLEST_RR, float(f"{usual / 4:.1g}") if len(values) >= 10 else 0)
+
+
+def floor_notes(values: Sequence[float], floor: float = SMALLEST_RR) -> list[str]:
+    return [f"Errors below {floor:g} % are drawn at that value."] * any(value < floor for value in values)

@@ -1,0 +1,89 @@
+"""Watch a run from inside: the concentration after each operator, and the time that a step takes."""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from splitbench.errors import SchemeError
+from splitbench.harness.family import Run
+from splitbench.harness.stepping.batch import Batch
+from splitbench.harness.transport.oracle import initial_field
+from splitbench.harness.transport.runner import expected_steps
+from splitbench.scenarios.loading import scenario as new_scenario
+from splitbench.schemes.padding import Field, PaddedField
+from splitbench.schemes.user.isolation import isolated_call
+
+TIMED_CELLS = 10_000
+_TIMED_STEPS, _TIMINGS = 4, 5
+
+Result = TypeVar("Result")
+
+
+class _Tracer(Batch):
+    def __init__(self, runs: Sequence[Run], field: Field, cell: int) -> None:
+        super().__init__(runs, field)
+        self.cell = field.interior.start + cell
+        self.values: list[float] = []
+
+    def note(self) -> None:
+        self.values.append(float(self.field.mean[0, self.cell]))
+
+    def _sample(self, cases: slice, names: tuple[str, ...]) -> None:
+        if names != ("end",) or self.runs[0].model.scheme.whole_step:
+            self.note()
+
+
+def last_steps(run: Run) -> range:
+    """The two steps that are traced, counted from 0."""
+    steps = run.case.steps or 2 * expected_steps(run.case)
+    return range(max(0, steps - 2), steps)
+
+
+def trace(run: Run, cell: int) -> list[float] | None:
+    """The concentration in a cell before the last two steps, and after each of their operators."""
+    return _guarded(run, partial(_trace, run, cell))
+
+
+def nanoseconds(run: Run) -> float:
+    """The time of one cell's step, on a grid so long that the cost of a call does not count. NaN if it fails."""
+    return _guarded(run, partial(_nanoseconds, run)) or np.nan
+
+
+def _trace(run: Run, cell: int) -> list[float]:
+    steps, tracer = last_steps(run), _Tracer([run], _field(run), cell)
+    tracer.advance(steps.start)
+    tracer.note()
+    tracer.advance(len(steps), sampling=True)
+    return tracer.values
+
+
+def _nanoseconds(run: Run) -> float:
+    emission = 2 + np.sin(np.arange(TIMED_CELLS))
+    (case,) = new_scenario(name="timing", emission=emission, dry=0.075).cases((run.case.courant,))
+    batch = Batch([timed := Run(run.model, case)], _field(timed))
+    batch.advance(_TIMED_STEPS)
+    timings = []
+    for _ in range(_TIMINGS):
+        start = time.perf_counter_ns()
+        batch.advance(_TIMED_STEPS)
+        timings.append(time.perf_counter_ns() - start)
+    return min(timings) / (_TIMED_STEPS * TIMED_CELLS)
+
+
+def _field(run: Run) -> PaddedField:
+    case, scenario = run.case, run.case.scenario
+    scheme = run.model.scheme.fitted(np.copysign(case.largest_courant, case.courant), scenario.cells, scenario.periodic)
+    return PaddedField(
+        scheme, np.array([initial_field(case)]), None if scenario.periodic else np.array([scenario.inflow])
+    )
+
+
+def _guarded(run: Run, job: Callable[[], Result]) -> Result | None:
+    try:
+        with np.errstate(all="ignore"):
+            return job() if run.model.trusted else isolated_call(job, run.model.label)
+    except SchemeError:
+        return None
