@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from splitbench.reports.figures import figure as figure
     from splitbench.reports.output import render as render
     from splitbench.reports.output import save as save
+    from splitbench.reports.page import report as report
     from splitbench.reports.stored import load as load
     from splitbench.scenarios.loading import scenario as scenario
     from splitbench.schemes.user.declaration import scheme as scheme
@@ -59,6 +60,7 @@ _HOMES = {
     "predict": "harness.column.prediction",
     "profile": "harness.transport.profile",
     "render": "reports.output",
+    "report": "reports.page",
     "reproduce": "studies.comparison",
     "run": "harness.simulation",
     "save": "reports.output",

@@ -44,3 +44,32 @@ def figure(name: str | None, path: Path | None, **selection: Any) -> int:
     refuse_unwritable(path)
     write_file(path, encoded(splitbench.figure(name, **selection), suffix))
     return 0
+
+
+@click.command()
+@options(*MODELS, *CASES, "area", "quantity", "timeout")
+@click.option("--claim", "claims", multiple=True, metavar="CLAIM", help="Require this of your scheme, as in check.")
+@click.option("--from", "results", type=Path, metavar="FILE", help="Show these saved results, and run nothing.")
+@click.option(
+    "-o", "--output", "path", type=Path, default="report.html", metavar="FILE", show_default=True, help="The page."
+)
+def report(path: Path, **arguments: Any) -> int:
+    """One HTML page: the rank, what failed, what to fix.
+
+    A scheme of your own is checked, and ranked among the built-in ones. The page works offline.
+
+    \b
+    splitbench report --scheme advection.f90:step --splitting camx --deposition classic
+    splitbench report --scenario valley.xlsx -o valley.html
+    splitbench report --from results.csv
+    """
+    from splitbench.harness.results import has_failed
+    from splitbench.reports.sheet import one_line
+
+    if str(path) == "-":
+        raise InputError("a report needs a file: give -o report.html")
+    refuse_unwritable(path)
+    results = splitbench.report(path, **arguments)
+    lines = [*results.attrs["settings"]["verdict"], f"Wrote {path}"]
+    click.echo("\n".join(map(one_line, lines)), err=not path.is_file())  # the page itself may be on stdout
+    return int(has_failed(results))

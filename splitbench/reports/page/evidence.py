@@ -1,0 +1,131 @@
+"""What a page rests on: the runs, the built-in field beside the user's scheme, and the checks."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from splitbench.errors import InputError
+from splitbench.families import TRANSPORT
+from splitbench.harness.checks.command import check, explained
+from splitbench.harness.family import Run, by_family, family_named
+from splitbench.harness.results import FAIL, FAILED
+from splitbench.harness.selection import Selection
+from splitbench.harness.table import table_of
+from splitbench.harness.transport.models import selected_models, unsuited
+from splitbench.reports.figures.captions import Part, parts_of, scenario_family
+from splitbench.reports.stored import load
+from splitbench.reports.views import COMPARISONS, kind_of
+from splitbench.scenarios.values import listed
+from splitbench.schemes.model import Model
+from splitbench.schemes.registry import built_in, scheme_names
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`own` names the user's schemes. Saved results have no `runs`, and so nothing can be run again."""
+
+    results: pd.DataFrame
+    own: list[str]
+    runs: Sequence[Run] = ()
+    checks: list[pd.DataFrame] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return list(parts_of(self.results))
+
+    def repeatable(self, part: Part, model: str) -> list[Run]:
+        """The model's runs of 1-D transport in this part, without those that would only fail again."""
+        rows = part.rows[(part.rows["model"] == model) & (part.rows["status"] != FAILED)]
+        cases = set(zip(rows["scenario"], rows["courant"], strict=True)) if part.family == TRANSPORT else set()
+        own = (run for run in self.runs if run.model.label == model)
+        return [run for run in own if (run.case.scenario.name, run.case.courant) in cases]
+
+    def failed_checks(self) -> list[str]:
+        rows: list[Any] = [row for each in self.checks for row in each.to_dict("records") if row["status"] == FAIL]
+        return [f"{row['subject']}, {explained(row)}" for row in rows]
+
+
+def gather(selection: Selection, area: Any, claims: Any) -> Evidence:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        chosen = _chosen_runs(selection)
+        own = [run for run in chosen if _has_own_scheme(run)]
+        checks = _checks(chosen, own, claims)
+        runs = {(run.model.label, id(run.case)): run for run in [*own, *chosen, *_field(selection, own)]}
+        results = table_of(list(runs.values()), area)
+    said = {str(each.message): each.category for each in caught}
+    for message, category in said.items():
+        warnings.warn(message, category, stacklevel=3)
+    schemes = list(dict.fromkeys(run.model.columns()["scheme"] for run in own))
+    return Evidence(results, schemes, list(runs.values()), checks, list(said))
+
+
+def recall(source: Any) -> Evidence:
+    results = source if isinstance(source, pd.DataFrame) else load(source)
+    if kind_of(results) not in COMPARISONS:
+        raise InputError(
+            f"{'these results' if results is source else source}: a report needs the unaveraged results of "
+            f"{', '.join(COMPARISONS)}. `splitbench render` shows others"
+        )
+    if "scheme" not in results:  # output of a model that ran elsewhere
+        results = results.assign(scheme=results["model"], splitting="", deposition="")
+    methods = pd.DataFrame(results)[["scenario", "scheme"]].drop_duplicates().to_numpy()
+    own = (
+        scheme
+        for scenario, scheme in methods
+        if (scheme not in scheme_names() if scenario_family(results, scenario) == TRANSPORT else ":" in scheme)
+    )
+    return Evidence(results, list(dict.fromkeys(own)))
+
+
+def _chosen_runs(selection: Selection) -> list[Run]:
+    """Unlike `table`, a report leaves out the cases that a scheme cannot run, and says so."""
+    runs = []
+    for family, cases in by_family(selection.cases(), lambda case: case.scenario):
+        if family is family_named(TRANSPORT):
+            runs += selection.suited(selected_models(selection), cases, unsuited, lenient=True)
+        else:
+            runs += family.runs(selection, cases)
+    return runs
+
+
+def _has_own_scheme(run: Run) -> bool:
+    return not getattr(getattr(run.model, "scheme", None), "trusted", run.model.trusted)
+
+
+def _field(selection: Selection, own: list[Run]) -> list[Run]:
+    """The built-in models that the user's are ranked among, on the same cases."""
+    runs = []
+    for family, members in by_family(own, lambda run: run.case.scenario):
+        cases = list({id(run.case): run.case for run in members}.values())
+        if family is not family_named(TRANSPORT):
+            runs += family.runs(replace(selection, scheme=None, model=None), cases)
+            continue
+        models = list({run.model.label: run.model for run in members}.values())
+        split = [model for model in models if not model.scheme.whole_step]
+        rivals = [
+            Model.of(built_in(name), each.splitting, each.deposition) for each in split for name in scheme_names()
+        ]
+        if len(split) < len(models):  # a whole step has no splitting to share
+            rivals += selected_models(Selection(model="recommended", splitting="5"))
+        runs += [Run(model, case) for case in cases for model in rivals if not unsuited(model, case)]
+    return runs
+
+
+def _checks(chosen: list[Run], own: list[Run], claims: Any) -> list[pd.DataFrame]:
+    def in_transport(runs: list[Run]) -> list[Model]:
+        return [run.model for run in runs if run.case.scenario.family == TRANSPORT]
+
+    schemes = {model.scheme.name: model.scheme for model in in_transport(own)}
+    formulas = {model.deposition.name: model.deposition for model in in_transport(chosen)}
+    if listed(claims) and not schemes:
+        raise InputError("a claim is checked of a 1-D scheme of your own: name it with --scheme")
+    return [
+        *(check(scheme, claims) for scheme in schemes.values()),
+        *(check(deposition=formula) for formula in formulas.values() if not formula.trusted),
+    ]

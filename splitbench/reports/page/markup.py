@@ -1,0 +1,75 @@
+"""Fill the template."""
+
+import math
+import platform
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from splitbench import __version__
+from splitbench.families import TRANSPORT
+from splitbench.harness.results import FLAGS
+from splitbench.reports.figures.captions import some
+from splitbench.reports.page import pictures, tables
+from splitbench.reports.page.evidence import Evidence
+from splitbench.reports.page.verdict import Verdict
+from splitbench.reports.sheet import one_line
+from splitbench.reports.stored import FORMAT_VERSION, provenance
+
+
+def html(evidence: Evidence, verdict: Verdict) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__, "template"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: value if isinstance(value, Markup) else one_line(value),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.tests["finite"] = lambda value: value is not None and math.isfinite(value)
+    profiles, cases = pictures.profiles(evidence, verdict)
+    return environment.get_template("page.html").render(
+        subject=some(evidence.own or list(evidence.results["scenario"].unique())),
+        version=__version__,
+        format_version=FORMAT_VERSION,
+        verdict=verdict,
+        warnings=evidence.warnings,
+        is_saved=not evidence.runs,
+        has_own=bool(evidence.own),
+        has_transport=any(part.family == TRANSPORT for part in evidence.parts),
+        versions=list(tables.versions(verdict)),
+        rankings=list(tables.rankings(evidence)),
+        overviews=list(pictures.overviews(evidence)),
+        explanations=list(pictures.explanations(verdict)),
+        profiles=profiles,
+        profile_cases=cases,
+        checks=list(tables.checks(evidence)),
+        scenarios=tables.scenarios(evidence),
+        flags=FLAGS,
+        facts=_facts(evidence),
+    )
+
+
+def _facts(evidence: Evidence) -> dict[str, Any]:
+    results, said = evidence.results, provenance(evidence.results)
+    schemes = [getattr(run.model, "scheme", None) for run in evidence.runs if not run.model.trusted]
+    digests = {scheme.name: scheme.digest for scheme in schemes if scheme and getattr(scheme, "digest", "")}
+    facts = {
+        "Results": f"{len(results):,} rows of {said['kind']}, computed by splitbench {said['version']}",
+        "Page": f"splitbench {__version__}, format version {FORMAT_VERSION}",
+        "Platform": f"Python {platform.python_version()}, NumPy {np.__version__}" if evidence.runs else "",
+        **{f"{axis.capitalize()}s": _all_of(results[axis]) for axis in ("scheme", "splitting", "deposition")},
+        "Courant numbers": _all_of(results["courant"].dropna().sort_values().map("{:g}".format)),
+        "Settings": ", ".join(
+            f"{key} = {value}" for key, value in said["settings"].items() if isinstance(value, str | int | float)
+        ),
+        "Digests of your code": ", ".join(f"{name}: {digest}" for name, digest in digests.items()),
+    }
+    return {name: text for name, text in facts.items() if text}
+
+
+def _all_of(column: Any) -> str:
+    return some([name for name in column.unique() if name], 40)

@@ -1,0 +1,87 @@
+"""The page's figures, each as an image that is embedded in it."""
+
+import base64
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from splitbench.errors import SchemeError
+from splitbench.harness.family import Run
+from splitbench.harness.transport.profile import profile_of
+from splitbench.reports.figures.bars import draw_parts
+from splitbench.reports.figures.captions import Part, case_name
+from splitbench.reports.figures.encoding import encoded
+from splitbench.reports.figures.heatmap import draw_table
+from splitbench.reports.figures.profiles import draw_one_case
+from splitbench.reports.page.evidence import Evidence
+from splitbench.reports.page.tables import with_provenance
+from splitbench.reports.page.verdict import Verdict
+
+_MOST_PROFILES = 24
+_MOST_EXPLANATIONS = 6
+_PIXELS_PER_INCH = 96
+
+
+class Picture(NamedTuple):
+    """An SVG inside an <img> can run no script, and shares no ids with its neighbours."""
+
+    source: str
+    description: str
+    width: int
+    height: int
+
+
+def overviews(evidence: Evidence) -> Iterator[Picture]:
+    for part in evidence.parts:
+        if part.rows["model"].nunique() > 1:
+            figure = draw_table(with_provenance(part, evidence), evidence.own)
+            yield _embedded(figure, f"{part.measure}, for each model. The table above has the same numbers.")
+
+
+def explanations(verdict: Verdict) -> Iterator[Picture]:
+    for parts in verdict.explanations[:_MOST_EXPLANATIONS]:
+        yield _embedded(draw_parts(parts), f"The splitting's and the advection's error in {parts['model'].iloc[0]}")
+
+
+def profiles(evidence: Evidence, verdict: Verdict) -> tuple[list[Picture], int]:
+    """The pictures, and how many cases there are. Where there are too many, those with the largest errors are drawn."""
+    cases: dict[tuple[str, float], tuple[list[str], list[Run]]] = {}
+    errors: dict[tuple[str, float], float] = {}
+    for part in evidence.parts:
+        models = _shown_models(verdict, part)
+        own: dict[tuple[str, float], list[Run]] = {}
+        for run in (run for model in models for run in evidence.repeatable(part, model)):
+            own.setdefault((run.case.scenario.name, run.case.courant), []).append(run)
+        cases = {case: (models, runs) for case, runs in own.items()} | cases  # a further area adds no profile
+        errors = _errors(part, models[0]) | errors
+    worst = set(sorted(cases, key=lambda case: -errors.get(case, 0))[:_MOST_PROFILES])
+    order = dict.fromkeys((run.case.scenario.name, run.case.courant) for run in evidence.runs)
+    pictures = []
+    for case in (case for case in order if case in worst):
+        models, runs = cases[case]
+        try:
+            cells = profile_of(runs)
+        except SchemeError:  # code that fails only now and then
+            continue
+        description = f"{cells['quantity'].iloc[0]} by cell in {case_name(cells, *case)}"
+        pictures.append(_embedded(draw_one_case(cells, models), description))
+    return pictures, len(cases)
+
+
+def _shown_models(verdict: Verdict, part: Part) -> list[str]:
+    focuses = [focus for focus in verdict.focuses if focus.part is part]
+    return list(dict.fromkeys([*(focus.model for focus in focuses), *(focus.foil for focus in focuses if focus.foil)]))
+
+
+def _errors(part: Part, model: str) -> dict[tuple[str, float], float]:
+    rows: pd.DataFrame = part.rows[part.rows["model"] == model]
+    errors = rows["rr_percent"].fillna(float("inf"))
+    return dict(zip(zip(rows["scenario"], rows["courant"], strict=True), errors, strict=True))
+
+
+def _embedded(figure: Figure, description: str) -> Picture:
+    width, height = (round(inches * _PIXELS_PER_INCH) for inches in figure.get_size_inches())
+    data = base64.b64encode(encoded(figure, "svg")).decode()
+    return Picture(f"data:image/svg+xml;base64,{data}", description, width, height)

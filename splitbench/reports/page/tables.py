@@ -1,0 +1,98 @@
+"""The page's tables."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from splitbench.harness.results import FAIL
+from splitbench.reports.arranging import Layout
+from splitbench.reports.figures.captions import Part, has_result, mark_notes, marked
+from splitbench.reports.page.evidence import Evidence
+from splitbench.reports.page.verdict import Verdict
+from splitbench.reports.pivot import pivots
+from splitbench.reports.sheet import MISSING, Cell, Sheet, plain_cell
+from splitbench.reports.views import sheets
+
+_MOST_COLUMNS = 30
+_MOST_ROWS = 1500
+_MOST_SCENARIOS = 200
+
+
+class Table(NamedTuple):
+    """`stressed` has the numbers of the rows that the reader is looking for."""
+
+    sheet: Sheet
+    stressed: frozenset[int] = frozenset()
+
+
+def rankings(evidence: Evidence) -> Iterator[Table]:
+    for part in evidence.parts:
+        sheet = _mean_first(next(pivots(with_provenance(part, evidence), _layout(part.rows))))
+        own = {plain_cell(model).text for model in part.rows["model"][part.rows["scheme"].isin(evidence.own)].unique()}
+        rows = [row for index, row in enumerate(sheet.rows) if index < _MOST_ROWS or row[1].text in own]
+        cut = [f"Only the best {_MOST_ROWS} of {len(sheet.rows)} models are shown."] * (len(rows) < len(sheet.rows))
+        stressed = frozenset(index for index, row in enumerate(rows) if row[1].text in own)
+        yield Table(replace(sheet, title=f"{part.measure}, in per cent", rows=rows, notes=cut + sheet.notes), stressed)
+
+
+def with_provenance(part: Part, evidence: Evidence) -> pd.DataFrame:
+    rows = part.rows.copy(deep=False)
+    rows.attrs = evidence.results.attrs
+    return rows
+
+
+def _layout(rows: pd.DataFrame) -> Layout:
+    scenarios, courants = rows["scenario"].nunique(), rows["courant"].nunique()
+    by_wind = scenarios == 1 and 1 < courants <= _MOST_COLUMNS
+    columns = "courant" if by_wind else "scenario" if scenarios <= _MOST_COLUMNS else "quantity"
+    return Layout(rows="model", columns=columns, rank=True, best=True)
+
+
+def _mean_first(sheet: Sheet) -> Sheet:
+    """On a phone, only the first columns are in view."""
+    if len(sheet.headers) == sheet.labels + 1:
+        return sheet
+    start = sheet.labels
+    rows = [[*row[:start], row[-1], *row[start:-1]] for row in sheet.rows]
+    return replace(sheet, headers=[*sheet.headers[:start], "mean", *sheet.headers[start:-1]], rows=rows)
+
+
+def versions(verdict: Verdict) -> Iterator[Table]:
+    for part, standings in verdict.standings:
+        if len(standings) == 1 or not standings[0].rank:
+            continue
+        rows = [
+            [
+                plain_cell(each.entry.splitting),
+                plain_cell(each.entry.deposition),
+                _error(each.entry),
+                Cell(f"{each.rank} of {each.entrants}", each.rank) if each.rank else Cell(MISSING),
+                *([plain_cell(each.leader.scheme), _error(each.leader)] if each.leader else [Cell(MISSING)] * 2),
+            ]
+            for each in standings
+        ]
+        statuses = [entry.status for each in standings for entry in (each.entry, each.leader) if entry]
+        headers = ["splitting", "deposition", "RR %", "rank", "best built-in", "its RR %"]
+        title = f"{standings[0].entry.scheme} under each splitting: {part.measure}"
+        yield Table(Sheet(title, headers, rows, notes=[*filter(None, mark_notes(statuses))]))
+
+
+def _error(entry: Any) -> Cell:
+    sound = has_result(entry.rr_percent, entry.status)
+    return Cell(marked(entry.rr_percent, entry.status), entry.rr_percent if sound else None)
+
+
+def checks(evidence: Evidence) -> Iterator[Table]:
+    for results in evidence.checks:
+        for sheet, (_, rows) in zip(sheets(results, Layout()), results.groupby("subject", sort=False), strict=True):
+            yield Table(sheet, frozenset(index for index, status in enumerate(rows["status"]) if status == FAIL))
+
+
+def scenarios(evidence: Evidence) -> Table:
+    described = list(evidence.results.attrs.get("scenarios", {}).items())
+    keys = ("family", "fidelity", "cells", "digest", "description")
+    rows = [[plain_cell(name), *(plain_cell(each.get(key)) for key in keys)] for name, each in described]
+    cut = [f"Only the first {_MOST_SCENARIOS} of {len(rows)} are shown."] * (len(rows) > _MOST_SCENARIOS)
+    return Table(Sheet("Scenarios", ["scenario", *keys], rows[:_MOST_SCENARIOS], notes=cut))
