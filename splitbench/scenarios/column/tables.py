@@ -1,12 +1,15 @@
 """Read a user's tables of the boundary layer, in metres and seconds."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from splitbench.arrays import Array
+from splitbench.errors import InputError
 from splitbench.scenarios.column.profiles import Tabulated
 from splitbench.scenarios.readers import Table
 from splitbench.scenarios.readers.names import Vocabulary, fold
@@ -35,9 +38,15 @@ class _Starred(Vocabulary):
         )
 
 
-def read_columns(path: Path, columns: Mapping[str, Sequence[str]]) -> Table:
+def read_columns(source: Any, columns: Mapping[str, Sequence[str]]) -> Table:
+    """From a file or a DataFrame."""
     vocabulary = _Starred(columns)
-    table = parse_table(read_bytes(path), str(path), vocabulary)
+    if hasattr(source, "to_csv"):
+        table = parse_table(source.to_csv(index=False).encode(), "the DataFrame", vocabulary)
+    elif isinstance(source, str | os.PathLike):
+        table = parse_table(read_bytes(Path(source)), str(source), vocabulary)
+    else:
+        raise InputError(f"a table is a file or a DataFrame, not a {type(source).__name__}")
     table.refuse_misspellings(vocabulary)
     return table
 

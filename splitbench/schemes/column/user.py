@@ -36,7 +36,7 @@ class _UserMethod:
         k = np.pad(exchange.conductance[1:-1] * (dz[1:] + dz[:-1]) / 2, 1)
 
         def mixed(old: Array) -> tuple[Array, float]:
-            given = [array.astype(self.dtype) for array in (old, dz, k)]
+            given: list[Array] = [array.astype(self.dtype) for array in (old, dz, k)]
             returned, deposit = pulse.call(self.routine, *given, dt, *(surface if self.takes_surface else ())), 0.0
             if self.takes_surface:
                 if not isinstance(returned, tuple | list) or len(returned) != 2:

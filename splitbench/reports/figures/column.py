@@ -1,0 +1,109 @@
+"""Brock's profiles and contours, and the bias of deposition as the lowest layer thins."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from splitbench.errors import InputError
+from splitbench.harness.table import table
+from splitbench.reports.figures.style import BLACK, GREY, PALETTE, VERMILION, line_style, literal, new_figure
+from splitbench.scenarios.column.brock import CASES
+from splitbench.scenarios.values import listed
+
+_CONTOURS = (0.003, 0.01, 0.02, 0.04, 0.06, 0.1, 0.2)
+_LAYERED_BY = ("scenario", "suite")
+
+
+def _line_source(scenario: Any, **settings: Any) -> pd.DataFrame:
+    from splitbench.harness.column.line_source import line_source
+
+    return line_source(scenario, **settings)
+
+
+def _panels(frame: pd.DataFrame, x_label: str) -> tuple[Figure, list[tuple[Any, pd.DataFrame]]]:
+    cases = list(frame.groupby("case", sort=False))
+    across = min(3, len(cases))
+    down = -(-len(cases) // across)
+    figure, panels = new_figure(down, across, (2.2 + 3.1 * across, 0.9 + 3.1 * down), sharey=True)
+    for axes, (letter, _) in zip(panels, cases, strict=False):
+        case = CASES[str(letter)]
+        axes.set_title(f"({letter}) {case.summary}{'*' * bool(case.reconstructed)}", fontsize=10)
+        axes.set_xlabel(x_label)
+    for axes in panels[::across]:
+        axes.set_ylabel("height Z")
+    for axes in panels[len(cases) :]:
+        axes.remove()
+    if any(CASES[str(letter)].reconstructed for letter, _ in cases):
+        figure.supxlabel("* with parameters reconstructed from Brock's tables", fontsize=8, color=GREY)
+    return figure, [(axes, part) for axes, (_, part) in zip(panels, cases, strict=False)]
+
+
+def profiles_of(frame: pd.DataFrame) -> Figure:
+    figure, panels = _panels(frame, "concentration S")
+    for axes, part in panels:
+        for index, (x, profile) in enumerate(part.groupby("X")):
+            colour = PALETTE[index % len(PALETTE)]
+            axes.plot(profile["exact"], profile["Z"], color=colour, linewidth=1.3, label=f"X = {x:g}")
+            axes.plot(profile["computed"], profile["Z"], **line_style(index) | {"linestyle": ""})
+        peak = part["computed"].max()
+        axes.set(xscale="log", xlim=(peak / 1000, 1.5 * peak), ylim=(0, None))
+    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside right center", frameon=False)
+    figure.suptitle("Brock's scheme (marks) and the exact solution at his stations (lines)")
+    return figure
+
+
+def brock_profiles(scenario: Any = None) -> Figure:
+    """Concentration against height in Brock's six line sources, by his scheme and exactly."""
+    return profiles_of(_line_source(scenario))
+
+
+def brock_contours(scenario: Any = None) -> Figure:
+    """Lines of equal concentration downwind of Brock's six line sources."""
+    figure, panels = _panels(_line_source(scenario, distance=np.linspace(0.5, 10, 30) ** 2), "distance X")
+    for axes, part in panels:
+        for name, colour, dashes in (("exact", BLACK, "-"), ("computed", VERMILION, "--")):
+            grid = part.pivot_table(index="Z", columns="X", values=name)
+            logarithms = np.log(np.maximum(grid, 1e-12))  # smoother between stations than S itself
+            lines = axes.contour(
+                grid.columns, grid.index, logarithms, np.log(_CONTOURS), colors=colour, linestyles=dashes, linewidths=1
+            )
+            if name == "exact":
+                axes.clabel(lines, fmt=lambda level: f"{np.exp(level):.3g}", fontsize=8)
+        axes.set(xlim=(0, None), ylim=(0, None))
+        axes.grid(visible=False)
+    figure.suptitle("Concentration S by Brock's ten layers (dashed) and exactly (solid), both at his stations")
+    return figure
+
+
+def lowest_layer(**selection: Any) -> Figure:
+    """How each order of emission, mixing and deposition biases the deposit as the lowest layer thins."""
+    if not any(listed(selection.get(name)) for name in _LAYERED_BY):
+        selection["suite"] = "column"
+    if not any(listed(selection.get(name)) for name in ("model", "deposition")):
+        selection["deposition"] = "exponential"
+    frame = table(**selection)
+    if "lowest_layer" not in frame:
+        raise InputError("the figure lowest-layer takes column scenarios, such as the suite column")
+    figure, (axes,) = new_figure(size=(8.5, 4.6))
+    for index, (model, part) in enumerate(frame.groupby("model", sort=False)):
+        shown = part.sort_values("lowest_layer")
+        ratio = (1 + shown["bias_percent"] / 100).mask(shown["status"].str.contains("blow-up"))
+        axes.plot(shown["lowest_layer"], ratio, label=literal(model), **line_style(index))
+    axes.axhline(1, color=BLACK, linewidth=0.8, zorder=1)
+    axes.set(
+        xscale="log", xlabel="thickness of the lowest layer", ylabel=f"{frame['quantity'].iloc[0]} over the exact one"
+    )
+    ticks = sorted(set(frame["lowest_layer"]))
+    axes.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
+    axes.minorticks_off()
+    axes.invert_xaxis()
+    if (frame["fidelity"] == "chosen").any():
+        axes.set_title("Parameters chosen by splitbench", fontsize=8, color=GREY, loc="right")
+    figure.legend(loc="outside right center", frameon=False, fontsize=9)
+    return figure
+
+
+FIGURES = {"brock-profiles": brock_profiles, "brock-contours": brock_contours, "lowest-layer": lowest_layer}
+USUAL = {"line-source": profiles_of}

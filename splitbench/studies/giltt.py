@@ -1,0 +1,96 @@
+"""Gonçalves, de Quadros and Buske (2013): GILTT against Copenhagen, Prairie Grass and Hanford.
+
+The figures are those of their Tables 4 to 9, J. Environ. Prot. 4, 57-64, computed with their settings: a fixed number
+of terms from z = 0. Tables 7 and 8 are therefore not converged solutions, which `predict` gives.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from splitbench.analytic.column.expansion import Expansion
+from splitbench.arrays import Array
+from splitbench.harness.column.indices import indices
+from splitbench.scenarios.column.campaigns import CAMPAIGNS, Campaign
+from splitbench.scenarios.column.meteorology import read_meteorology
+from splitbench.studies.comparison import KNOWN_DIFFERENCE, NOT_COMPARABLE, Figure, compared, set_aside
+
+_BASES = {"GILTTC": "cosine", "GILTTB": "bessel"}
+_PREDICTIONS = {  # the table, and the terms of GILTTC and GILTTB
+    "copenhagen": (7, 100, 100),
+    "prairie-grass": (8, 300, 100),
+    "hanford": (9, 60, 60),
+}
+_INDICES = {  # NMSE, COR, FA2, FB, FS
+    (4, "copenhagen", "GILTTC", 100): (0.05, 0.91, 1.00, -0.01, 0.14),
+    (4, "copenhagen", "GILTTB", 100): (0.05, 0.91, 1.00, -0.04, 0.13),
+    (5, "prairie-grass", "GILTTC", 100): (0.80, 0.83, 0.64, 0.39, 0.56),
+    (5, "prairie-grass", "GILTTC", 200): (0.23, 0.92, 0.71, 0.06, 0.33),
+    (5, "prairie-grass", "GILTTC", 300): (0.15, 0.95, 0.72, -0.01, 0.28),
+    (5, "prairie-grass", "GILTTB", 100): (0.11, 0.97, 0.71, -0.10, 0.23),
+    (6, "hanford", "GILTTC", 30): (0.21, 0.91, 0.83, -0.16, -0.01),
+    (6, "hanford", "GILTTC", 60): (0.23, 0.91, 0.80, -0.20, -0.03),
+    (6, "hanford", "GILTTB", 30): (0.24, 0.91, 0.77, -0.20, -0.03),
+}
+_UNREPRODUCED_ROW = (5, "prairie-grass", "GILTTC", 200)
+_PREDICTION_TOLERANCE, _INDEX_TOLERANCE = 0.01, 0.02
+_MISPRINTED_RUN, _MISPRINTED_RUN_TOLERANCE = ("hanford", 1), 0.02
+
+
+def figures(full: bool = False) -> Iterator[Figure]:
+    arcs = {name: pd.read_csv(each.arcs, comment="#").fillna({"note": ""}) for name, each in CAMPAIGNS.items()}
+    settings = [key[1:] for key in _INDICES]
+    settings += [
+        (name, *pair) for name, (_, *terms) in _PREDICTIONS.items() for pair in zip(_BASES, terms, strict=True)
+    ]
+    ours = {key: _predicted(CAMPAIGNS[key[0]], arcs[key[0]], *key[1:]) for key in dict.fromkeys(settings)}
+    for key, published in _INDICES.items():
+        yield from _index_figures(key, published, arcs[key[1]]["observed"].to_numpy(), ours[key[1:]])
+    for name, (number, *terms) in _PREDICTIONS.items():
+        for model, size in zip(_BASES, terms, strict=True):
+            yield from _prediction_figures(f"Table {number}", name, model, arcs[name], ours[name, model, size])
+
+
+def _predicted(campaign: Campaign, arcs: pd.DataFrame, model: str, terms: int) -> Array:
+    values = np.full(len(arcs), math.nan)
+    for run in read_meteorology(campaign.meteorology, campaign.settings)[1]:
+        rows = (arcs["run"] == int(run.run)).to_numpy()
+        series = Expansion(run.wind, run.diffusivity, 0, run.mixing_height, _BASES[model], terms)
+        unit = series.values(run.source_height, arcs["distance"].to_numpy()[rows], np.array([run.receptor_height]))
+        values[rows] = run.emission * unit[:, 0]
+    return values
+
+
+def _index_figures(
+    key: tuple[int, str, str, int], published: tuple[float, ...], observed: Array, predicted: Array
+) -> Iterator[Figure]:
+    number, name, model, terms = key
+    lost = int(np.isnan(observed).sum())
+    note = f"Over {observed.size - lost} of {observed.size} pairs: the rest are lost from our copy" * bool(lost)
+    for printed, (index, value) in zip(published, indices(observed, predicted).items(), strict=True):
+        quantity = f"Table {number} {name} {model} N={terms} {index}"
+        if key == _UNREPRODUCED_ROW:
+            yield set_aside(quantity, printed, KNOWN_DIFFERENCE, "The printed row is closer to N = 230", value)
+        else:
+            yield compared(quantity, printed, value, _INDEX_TOLERANCE, note)
+
+
+def _prediction_figures(table: str, name: str, model: str, arcs: pd.DataFrame, ours: Array) -> Iterator[Figure]:
+    column = model.lower()
+    for arc, value in zip(arcs.to_dict("records"), ours.tolist(), strict=True):
+        quantity, printed = f"{table} {name} {model} run {arc['run']} at {arc['distance']} m", arc[column]
+        if math.isnan(printed):
+            yield set_aside(quantity, printed, NOT_COMPARABLE, "Lost from our copy of the paper", value)
+        elif any(part.startswith(column) and "mended" in part for part in arc["note"].split("; ")):
+            note = "A digit is illegible in our copy and was mended by computation, so agreement proves nothing"
+            yield set_aside(quantity, printed, NOT_COMPARABLE, note, value)
+        elif (name, arc["run"]) == _MISPRINTED_RUN:
+            note = "L = 166 m is used as printed, though 165 m fits better"
+            yield compared(quantity, printed, value, _MISPRINTED_RUN_TOLERANCE, note)
+        elif (name, model) == ("hanford", "GILTTB"):
+            note = "N = 60 is reconstructed: the column is converged, though Table 6 has N = 30"
+            yield compared(quantity, printed, value, _PREDICTION_TOLERANCE, note)
+        else:
+            yield compared(quantity, printed, value, _PREDICTION_TOLERANCE, CAMPAIGNS[name].caveat)
