@@ -1,6 +1,7 @@
 """The oracle's values for a plume, a row per node."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,13 @@ def exact_cells(case: Case, steps: int | None, inputs: bool) -> pd.DataFrame:
     plume, grid = case.scenario, case.scenario.grid
     steps = case.steps if steps is None else count("steps", steps, MAX_STEPS)
     x, z = np.meshgrid(grid.x, grid.z)
-    columns = {"scenario": plume.name, "courant": case.courant, "cell": np.arange(grid.nodes), "x": x, "z": z}
+    columns: dict[str, Any] = {
+        "scenario": plume.name,
+        "courant": case.courant,
+        "cell": np.arange(grid.nodes),
+        "x": x,
+        "z": z,
+    }
     if inputs:
         columns |= {
             "wind": np.broadcast_to(plume.row_winds[:, None], x.shape),
@@ -43,7 +50,7 @@ def exact_cell_means(plume: Plume, time: float, wanted: Array | None = None) -> 
 
     grid = plume.grid
     means = np.zeros((grid.rows, grid.columns))
-    for column in range(grid.columns) if wanted is None else np.flatnonzero(wanted):
+    for column in range(grid.columns) if wanted is None else np.unique(wanted):
         for rate, release in releases(plume):
             means[:, column] += rate * cell_means(release, grid.x_faces[column : column + 2], grid.z_faces, time)[:, 0]
     return means

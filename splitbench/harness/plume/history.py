@@ -8,6 +8,7 @@ import numpy as np
 from splitbench.errors import InputError, SchemeError
 from splitbench.harness.family import Run
 from splitbench.harness.plume.areas import AREAS, area_nodes, errors, rms_error
+from splitbench.harness.plume.export import exact_cell_means
 from splitbench.harness.plume.marching import Snapshot, march
 from splitbench.harness.plume.oracle import Truth, truths
 from splitbench.harness.plume.scoring import budget, reference_error, status
@@ -52,10 +53,6 @@ def _frame(run: Run, snapshot: Snapshot, truth: Truth) -> Frame:
         **budget(run, snapshot),
     }
     values = truth.values
-    if np.isinf(values).any():  # at a source on a node, where the cell's mean stands in
-        from splitbench.harness.plume.export import exact_cell_means
-
-        values = np.where(
-            np.isinf(values), exact_cell_means(plume, snapshot.time, np.isinf(values).any(axis=0)), values
-        )
+    if (infinite := np.isinf(values)).any():  # at a source on a node, where the cell's mean stands in
+        values = np.where(infinite, exact_cell_means(plume, snapshot.time, infinite.nonzero()[1]), values)
     return Frame(snapshot.time, {"concentration": field, plume.oracle: values}, diagnostics)

@@ -73,7 +73,7 @@ def status(run: Run, snapshot: Snapshot) -> str:
 
 
 def reference_error(truth: Truth, nodes: Array) -> float:
-    """The ε between the reference and its rougher twin. It bounds the reference's own, from the first order up."""
+    """The ε between the reference and its rougher twin. At first order or better, the reference's own is less."""
     return math.nan if truth.rougher is None else rms_error(truth.rougher, truth.values, nodes)
 
 

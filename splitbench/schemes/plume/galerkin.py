@@ -39,7 +39,7 @@ class Galerkin:
     def step(self) -> None:
         old = self._values
         self._values = self._solve(2 * (self._mass @ old) + self._load) - old
-        self.outflow += self._ends_load + self._ends_old @ old - self._ends_new @ self._values
+        self.outflow += self._ends_load + float(self._ends_old @ old - self._ends_new @ self._values)
         self.lowest = min(float(self._values.min()), self.lowest)
 
     def field(self) -> Array:

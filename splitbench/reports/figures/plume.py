@@ -1,0 +1,178 @@
+"""The plume in x-z: its field, its errors through time, and the isolines of its error."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from splitbench.arrays import Array
+from splitbench.errors import InputError
+from splitbench.harness.family import Run
+from splitbench.harness.measures import DEFAULT_THRESHOLD, cell_errors
+from splitbench.harness.results import FAILED, identity, result, scenarios_of
+from splitbench.harness.selection import Selection
+from splitbench.harness.simulation import run, simulation_of, watched
+from splitbench.reports.figures import captions
+from splitbench.reports.figures.style import BLACK, COLOUR_MAP, GREY, VERMILION, line_style, literal, new_figure
+
+_MOST_PANELS, _MOST_CASES, _MOST_LINES = 8, 4, 12
+_FRAMES = 12
+_PERCENTS = (0, 1, 2, 5, 10, 20, 50)
+_MEASURES = {
+    "rms_error": ("ε, whole window", "reference_error"),
+    "far_rms_error": ("ε, without the source region", "far_reference_error"),
+    "ground_error_percent": ("largest ground error (%)", ""),
+}
+
+
+class _Field(NamedTuple):
+    run: Run
+    computed: Array
+    truth: Array
+
+    @property
+    def plume(self) -> Any:
+        return self.run.case.scenario
+
+
+def plume(**selection: Any) -> Figure:
+    """The last field of a plume by each model, beside the exact solution or the reference."""
+    fields = _last_fields(selection, ["fd", "galerkin"])
+    oracles = {field.run.case: field for field in fields}.values()
+    shown = [(field, field.plume.oracle, field.truth) for field in oracles]
+    shown += [(field, field.run.model.label, field.computed) for field in fields]
+    figure, panels = _panels(len(shown), 1 if len(shown) <= 3 else 2)
+    # The peak at a source grows with every refinement, and would leave no colours for the plume.
+    levels = MaxNLocator(10).tick_values(
+        0, max(np.quantile(field.truth, 0.99) or field.truth.max() for field in fields)
+    )
+    levels = np.r_[-levels[1] / 100, levels[1:]]
+    colours = COLOUR_MAP.with_extremes(under="white")
+    for axes, (field, label, values) in zip(panels, shown, strict=True):
+        filled = axes.contourf(field.plume.grid.x, field.plume.grid.z, values, levels, cmap=colours, extend="both")
+        _frame_panel(axes, field, label)
+    unit = fields[0].plume.concentration_unit
+    bar = figure.colorbar(filled, ax=panels, ticks=levels[1:], aspect=30)
+    bar.set_label(captions.quantity_label("concentration", {"concentration_unit": unit != "1" and unit}))
+    return _with_notes(figure, fields, "Stars are sources. White is a concentration clearly below zero.")
+
+
+def plume_isolines(**selection: Any) -> Figure:
+    """Isolines of a plume's error in per cent, at the end of the run."""
+    fields = _last_fields(selection, ["galerkin", "fd"])
+    figure, panels = _panels(len(fields), 1 if len(fields) <= 2 else 2)
+    colours = colormaps["YlOrRd"]
+    norm = BoundaryNorm(_PERCENTS, colours.N, extend="max")
+    for axes, field in zip(panels, fields, strict=True):
+        grid = field.plume.grid
+        faint = field.truth <= DEFAULT_THRESHOLD * np.quantile(field.truth, 0.99)
+        errors = np.ma.masked_where(faint, np.abs(cell_errors(field.computed, field.truth)))
+        filled = axes.contourf(grid.x, grid.z, errors, _PERCENTS, cmap=colours, norm=norm, extend="max")
+        lines = axes.contour(grid.x, grid.z, errors, _PERCENTS[1:], colors=BLACK, linewidths=0.4)
+        axes.clabel(lines, fmt="%g", fontsize=7)
+        axes.set_xlim(field.plume.window)
+        _frame_panel(axes, field, f"{field.run.model.label} against the {field.plume.oracle} field")
+    figure.colorbar(filled, ax=panels, label="size of the error (%)", aspect=30)
+    return _with_notes(figure, fields, "Stars are sources. White is air that the plume has hardly reached.")
+
+
+def plume_error(**selection: Any) -> Figure:
+    """A plume's errors against time: with and without the source region, and at the ground."""
+    chosen = _with_scenario(selection)
+    frames = min(_FRAMES, *(case.steps for case in Selection(**chosen).cases()))
+    return draw_errors(run(frames=frames, **chosen))
+
+
+def draw_errors(frame: pd.DataFrame) -> Figure:
+    rows = captions.plain(frame, "scenario", "courant", "model", "time", "status", "message", *_MEASURES)
+    cases = list(rows.groupby(["scenario", "courant"], sort=False))
+    models = list(rows["model"].unique())
+    if len(cases) > _MOST_CASES or len(models) > _MOST_LINES:
+        raise InputError(f"the figure holds at most {_MOST_CASES} cases and {_MOST_LINES} models. Select fewer")
+    figure, panels = new_figure(len(cases), len(_MEASURES), (10, 0.5 + 2.8 * len(cases)))
+    time_unit = frame.attrs.get("settings", {}).get("units", {}).get("time", "1")
+    views = [(case, own, measure) for case, own in cases for measure in _MEASURES]
+    for axes, ((scenario, courant), own, measure) in zip(panels, views, strict=True):
+        label, bound = _MEASURES[measure]
+        for model, series in own.groupby("model", sort=False):
+            axes.plot(series["time"], series[measure], label=literal(model), **line_style(models.index(model)))
+        if bound in own and len(bounds := own.groupby("time")[bound].first().dropna()):
+            axes.plot(bounds.index, bounds, color=GREY, linestyle=":", label="the reference's own, estimated")
+        axes.set(xlabel=_with_unit("time", time_unit), ylabel=label)
+        if (own[measure] > 0).any():
+            _logarithmic(axes)
+        axes.set_xlim(left=0)
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+        if measure == "rms_error":
+            captions.set_title(axes, captions.case_name(frame, scenario, courant))
+    legend = {label: line for axes in panels for line, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=5, frameon=False, fontsize=9)
+    failed = [f"{row.model} failed: {row.message}" for row in rows[rows["status"] == FAILED].itertuples()]
+    return captions.add_notes(figure, frame, ["ε is the rms error over the mean concentration.", *failed])
+
+
+def _logarithmic(axes: Axes) -> None:
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _with_scenario(selection: dict[str, Any]) -> dict[str, Any]:
+    scenarios = Selection(**(selection if "suite" in selection else {"scenario": "runca-low"} | selection)).scenarios()
+    for each in scenarios:
+        if each.family != "plume":
+            raise InputError(f"the figure is of a plume in x-z, but {each.name} is a {each.family} problem")
+    return selection | {"scenario": scenarios, "suite": None}
+
+
+def _last_fields(selection: dict[str, Any], usual_models: list[str]) -> list[_Field]:
+    models = {} if selection.keys() & {"scheme", "splitting", "model"} else {"model": usual_models}
+    runs = Selection(**(models | _with_scenario(selection))).runs()
+    if len(runs) > _MOST_PANELS:
+        raise InputError(f"the figure holds at most {_MOST_PANELS} runs, but {len(runs)} are selected")
+    lasts = ([*watched(simulation_of(each, 1))][-1].fields for each in runs)
+    return [
+        _Field(each, last["concentration"], last[each.case.scenario.oracle])
+        for each, last in zip(runs, lasts, strict=True)
+    ]
+
+
+def _panels(count: int, columns: int) -> tuple[Figure, list[Axes]]:
+    rows = -(-count // columns)
+    figure, panels = new_figure(rows, columns, (3.5 + 4 * columns, 0.5 + 2.2 * rows))
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
+def _frame_panel(axes: Axes, field: _Field, label: str) -> None:
+    plume = field.plume
+    x, z, _ = zip(*plume.sources, strict=True)
+    axes.plot(x, z, "*", color=VERMILION, markeredgecolor=BLACK, markersize=10, clip_on=False, scalex=False)
+    axes.set(xlabel=_with_unit("x", plume.length_unit), ylabel=_with_unit("z", plume.length_unit))
+    axes.set_ylim(0, plume.grid.height)
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.grid(False)
+    captions.set_title(axes, f"{label}: {plume.name}, u = {field.run.case.courant:.3g}, t = {plume.duration:g}")
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return name if unit == "1" else literal(f"{name} ({unit})")
+
+
+def _with_notes(figure: Figure, fields: list[_Field], note: str) -> Figure:
+    runs = [field.run for field in fields]
+    frame = result("run", [identity(each) for each in runs], None, scenarios_of(runs))
+    caveats = dict.fromkeys(f"{each['caveat']}." for each in frame.attrs["scenarios"].values() if "caveat" in each)
+    return captions.add_notes(figure, frame, [note, *caveats])
+
+
+FIGURES = {"plume": plume, "plume-error": plume_error, "plume-isolines": plume_isolines}
+USUAL = {"run": draw_errors}

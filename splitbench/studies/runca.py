@@ -1,0 +1,112 @@
+"""Runca, Melli and Sardei: a line source's plume by fractional steps and by Galerkin, reconstructed.
+
+The source is their IIASA report. Our copy has lost its equations and curves, so only what it says in words and a few
+numbers can be tested. Three claims survive any admissible choice of the lost parameters, and the rest are reported.
+"""
+
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from splitbench.errors import SplitbenchWarning
+from splitbench.harness.simulation import run
+from splitbench.scenarios.column.profiles import PowerLaw
+from splitbench.scenarios.plume.scenario import Plume
+from splitbench.scenarios.plume.suites import runca
+from splitbench.studies import _runca_reference as reference
+from splitbench.studies.comparison import MATCH, MISSED, Figure
+
+_PAIR = ("fd", "galerkin")
+_FINER_GRID = "61×13"
+_GROUND_PERCENT = 10
+_EARLY, _MIDDLE = 1, 3  # frames
+_VARIANTS: dict[str, dict[str, Any]] = {
+    "U = z^0.15": {"wind": PowerLaw(1.0, 0.15)},
+    "U = z^0.25": {"wind": PowerLaw(1.0, 0.25)},
+    "Kx = 3.75e-5": {"horizontal_diffusivity": 3.75e-5},
+    "Kx = 1e-4": {"horizontal_diffusivity": 1e-4},
+}
+_FALL = (
+    "Claim: the normalised rms error ε falls with time. It holds if the last ε over the first, of 12, is below 1. "
+    "The source is low, at z = 0.25, or high, at 0.5; fd is the finite differences in fractional steps"
+)
+_EARLY_GROUND = "The largest ground error after a quarter of the run. The claim of 10 % is for long times only"
+_RANKING = (
+    "Claim: Galerkin is better for the high source, and fd for the low. "
+    "It holds if the ratio is below 1, or above 1, at all 12 times; the least favourable is shown"
+)
+_GROUND = (
+    "Claim: 61×13 nodes keep ground errors near 10 % or less. It holds if the largest final error is at most 10 %, "
+    "where the ground has over half its peak"
+)
+_EQUAL = "The paper finds the two about equally accurate. The source region dominates the last ε; far ε omits it"
+_PUFF = "The paper finds the puff better early on. This ratio of the first ε depends on the chosen parameters"
+_HALF_PUFF = "The paper finds the puff better than the half puff. This ratio of the first ε depends on them too"
+
+
+def figures(full: bool = False) -> Iterator[Figure]:
+    plumes = runca()
+    yield from reference.parameters(plumes[0])
+    histories = {plume: _history(plume, (*_PAIR, "fd-puff", "fd-half-puff")) for plume in plumes}
+    yield from _robust_claims(histories)
+    yield from _other_claims(histories)
+    yield from reference.quality([plume for plume in plumes if str(plume.grid) == _FINER_GRID], full)
+    for name, change in _VARIANTS.items() if full else ():
+        varied = [replace(plume, **change) for plume in plumes]
+        for figure in _robust_claims({plume: _history(plume, _PAIR) for plume in varied}):
+            yield figure._replace(quantity=f"{figure.quantity}, if {name}")
+
+
+def _history(plume: Plume, models: tuple[str, ...]) -> pd.DataFrame:
+    """A row per frame after the first, and a column per diagnostic and model."""
+    with warnings.catch_warnings(action="ignore", category=SplitbenchWarning):  # the coarse runs are meant to be coarse
+        rows = run(plume, model=models, frames=reference.FRAMES)
+    wide = rows.pivot(index="frame", columns="model", values=["rms_error", "far_rms_error", "ground_error_percent"])
+    return wide.reindex(range(1, reference.FRAMES + 1))
+
+
+def _robust_claims(histories: dict[Plume, pd.DataFrame]) -> Iterator[Figure]:
+    for plume, history in histories.items():
+        for model in _PAIR:
+            fall = history["rms_error"][model].iloc[-1] / history["rms_error"][model].loc[_EARLY]
+            yield _claim(f"ε fall {model} {_setting(plume)}", fall, fall < 1, _FALL)
+    for plume, history in histories.items():
+        ratios = (history["rms_error"]["galerkin"] / history["rms_error"]["fd"]).to_numpy()
+        high = reference.height_name(plume) == "high"
+        ratio = ratios.max() if high else ratios.min()
+        yield _claim(f"ε galerkin/fd {_setting(plume)}", ratio, ratio < 1 if high else ratio > 1, _RANKING)
+    for plume, history in histories.items():
+        for model in _PAIR if str(plume.grid) == _FINER_GRID else ():
+            error = history["ground_error_percent"][model].iloc[-1]
+            quantity = f"ground % {model} {_setting(plume)}"
+            yield _claim(quantity, error, error <= _GROUND_PERCENT, _GROUND, _GROUND_PERCENT)
+
+
+def _other_claims(histories: dict[Plume, pd.DataFrame]) -> Iterator[Figure]:
+    for label, diagnostic, frame, (first, second), note in (
+        ("end ε", "rms_error", reference.FRAMES, ("galerkin", "fd"), _EQUAL),
+        ("far ε", "far_rms_error", reference.FRAMES, ("galerkin", "fd"), _EQUAL),
+        ("ε", "rms_error", _EARLY, ("fd-puff", "fd"), _PUFF),
+        ("ε", "rms_error", _EARLY, ("fd-puff", "fd-half-puff"), _HALF_PUFF),
+    ):
+        for plume, history in histories.items():
+            ratio = history[diagnostic][first].loc[frame] / history[diagnostic][second].loc[frame]
+            pair = f"{first}/{second}".replace("fd-", "")
+            yield reference.measured(f"{label} {pair} {_setting(plume)}", ratio, note)
+    for plume, history in histories.items():
+        for model in _PAIR if str(plume.grid) == _FINER_GRID else ():
+            quantity = f"early % {model} {_setting(plume)}"
+            error = history["ground_error_percent"][model].loc[_MIDDLE]
+            yield reference.measured(quantity, error, _EARLY_GROUND)
+
+
+def _claim(quantity: str, computed: float, holds: bool, note: str, published: float = math.nan) -> Figure:
+    return Figure(quantity, published, computed, math.nan, MATCH if holds else MISSED, note)
+
+
+def _setting(plume: Plume) -> str:
+    return f"{reference.height_name(plume)} {plume.grid}"

@@ -1,0 +1,37 @@
+import pytest
+
+import splitbench
+from splitbench.studies import runca
+
+
+@pytest.fixture(scope="module")
+def figures():
+    return splitbench.reproduce("runca").set_index("quantity")
+
+
+def test_the_three_claims_hold(figures):
+    claims = figures[figures.note.str.startswith("Claim")]
+    assert claims.note.nunique() == 3
+    assert set(claims.status) == {"match"}
+    assert "missed" not in set(figures.status)
+
+
+def test_the_rest_is_only_reported(figures):
+    assert set(figures.status[figures.index.str.contains("puff")]) == {"measured"}
+    assert figures.status[["largest Kz", "Kx"]].tolist() == ["reconstructed", "chosen"]
+    assert figures.published.dropna().unique().tolist() == [0.58, 0.1875, 10]
+
+
+def test_the_reference_tends_to_giltt(figures):
+    usual, vanishing = figures.computed[figures.index.str.startswith("GILTT")]
+    assert vanishing < 0.001 < usual / 5
+
+
+def test_the_claims_can_be_missed(monkeypatch):
+    true_history = runca._history
+
+    def worse(plume, models):
+        return 100 / true_history(plume, models)
+
+    monkeypatch.setattr(runca, "_history", worse)
+    assert {figure.status for figure in runca.figures() if figure.note.startswith("Claim")} == {"missed"}
