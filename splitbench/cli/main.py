@@ -1,5 +1,6 @@
 """The entry point: arguments in, exit code out, and no traceback for anything but a bug of ours."""
 
+import gc
 import io
 import os
 import sys
@@ -13,6 +14,7 @@ FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    gc.set_threshold(100_000)  # most objects are made by imports and stay, so looking for garbage among them is wasted
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -15,7 +15,8 @@ FLAGS = {
     FAILED: "the user's code gave no result",
     "blow-up": "the field grew without bound",
     "not-steady": "the field was still changing at the end",
-    "mass-error": "the mass budget does not close",
+    "oscillating": "the field keeps moving a little, long after the exact one has settled",
+    "mass-error": "the mass budget does not close: mass is lost or made, or leaves at another speed than the wind's",
     "negative": "a concentration went below zero",
 }
 BUDGET = ("emitted", "inflow", "stored", "deposited", "outflow")

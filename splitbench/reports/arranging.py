@@ -77,6 +77,7 @@ def summarise(results: pd.DataFrame, by: str | Sequence[str] = "model", value: s
 
 
 def means(frame: pd.DataFrame, keys: list[str], value: str) -> pd.DataFrame:
+    frame = pd.DataFrame(frame).reset_index(drop=True)  # without the provenance, which pandas copies at every turn
     by = [frame[key] for key in keys] or [pd.Series(0, frame.index)]
 
     def grouped(column: pd.Series) -> Any:
@@ -90,22 +91,23 @@ def means(frame: pd.DataFrame, keys: list[str], value: str) -> pd.DataFrame:
     raised = {flag: [text for text in status.unique() if flag in text.split()] for flag in (*FLAGS, "skipped", "fail")}
     flags = {flag: grouped(status.isin(texts)).any().to_numpy() for flag, texts in raised.items() if texts}
     summary = summary.reset_index(drop=not keys)
-    flags[INCOMPLETE] = _lacks_cases(frame, keys, summary)
+    flags[INCOMPLETE] = grouped(_lacks_cases(frame, keys)).any().to_numpy()
     summary["status"] = [" ".join(flag for flag in flags if flags[flag][row]) or OK for row in range(len(summary))]
     return summary
 
 
-def _lacks_cases(frame: pd.DataFrame, keys: list[str], summary: pd.DataFrame) -> Any:
+def _lacks_cases(frame: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """For each row, whether its group has fewer cases than all the methods together."""
     cases = [name for name in CASE if name in frame]
     if not cases or any(key not in (*METHOD, *CASE) for key in keys):
-        return np.full(len(summary), False)
+        return pd.Series(False, frame.index)
 
-    def distinct(by: list[str]) -> Any:
-        unique = frame.drop_duplicates(list(dict.fromkeys(by + cases)))
-        counts = unique.groupby(by, dropna=False).size().rename("count").reset_index() if by else None
-        return len(unique) if counts is None else summary[by].merge(counts, how="left")["count"].to_numpy()
+    case = frame.groupby(cases, sort=False, dropna=False).ngroup()
 
-    return np.broadcast_to(distinct(keys) < distinct([key for key in keys if key in CASE]), len(summary))
+    def distinct(by: list[str]) -> pd.Series:
+        return case.groupby([frame[key] for key in by] or 0 * case, sort=False, dropna=False).transform("nunique")
+
+    return distinct(keys) < distinct([key for key in keys if key in CASE])
 
 
 def merit(summary: pd.DataFrame, value: str) -> pd.Series:

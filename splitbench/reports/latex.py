@@ -1,5 +1,6 @@
 """Sheets as LaTeX that needs only booktabs. The file compiles by itself, and also works with \\input."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
@@ -129,9 +130,9 @@ def _tables(sheet: Sheet) -> Iterator[str]:
                 used = 0
             pages[-1].append(_tabular(block, rows, wrapped))
             used += height
-    notes = [rf"\par {latex_text(note)}" for note in sheet.notes]
+    notes = [rf"\par {_prose(note)}" for note in sheet.notes]
     for index, tabulars in enumerate(pages):
-        caption = latex_text(sheet.title + " (continued)" * bool(index))
+        caption = _prose(sheet.title + " (continued)" * bool(index))
         footer = [r"\par\smallskip\raggedright", *notes] if notes and index == len(pages) - 1 else []
         opening = [
             r"\begin{table}[htbp]",
@@ -139,6 +140,11 @@ def _tables(sheet: Sheet) -> Iterator[str]:
             rf"\caption{{{caption}}}\smallskip",
         ]
         yield "\n".join([*opening, "\n\\par\\medskip\n".join(tabulars), *footer, r"\end{table}"])
+
+
+def _prose(text: str) -> str:
+    """The label of a user's model can be longer than a line."""
+    return re.sub(r"(?<=[a-z][/+])(?=[a-z]{3})", r"\\allowbreak{}", latex_text(text))
 
 
 def _runs_of_rows(sheet: Sheet, wrapped: dict[int, int]) -> Iterator[tuple[list[list[Cell]], int]]:

@@ -12,7 +12,7 @@ from splitbench.files import write_file
 from splitbench.reports.arranging import Layout
 from splitbench.reports.formats import BINARY, FIGURES, format_of
 from splitbench.reports.sheet import one_line
-from splitbench.reports.views import sheets, tidy
+from splitbench.reports.views import kind_of, sheets, tidy
 
 _FILE_WIDTH = 120
 _MOST_SHOWN_ROWS = 10_000  # of a workbook's second sheet; the first has them all
@@ -62,7 +62,8 @@ def _content(frame: pd.DataFrame, name: str, layout: Layout, width: int) -> str 
     from splitbench.reports.stored import as_csv, as_json, as_xlsx
 
     if name == "xlsx":
-        shown = sheets(frame, layout) if layout.chosen or len(frame) <= _MOST_SHOWN_ROWS else []
+        is_data = kind_of(frame) in ("exact", "inputs") or len(frame) > _MOST_SHOWN_ROWS
+        shown = [] if is_data and not layout.chosen else sheets(frame, layout)
         return as_xlsx(tidy(frame, layout), shown)
     return (as_csv if name == "csv" else as_json)(tidy(frame, layout))
 

@@ -11,7 +11,15 @@ from splitbench.harness.results import FLAGS
 from splitbench.reports.arranging import INCOMPLETE, Layout, means, merit, with_reference
 from splitbench.reports.sheet import MISSING, Cell, Sheet, one_line, percent, plain_cell
 
-MARKS = {"negative": "*", "not-steady": "~", "mass-error": "#", INCOMPLETE: "?", "skipped": "?", "fail": "!"}
+MARKS = {
+    "negative": "*",
+    "not-steady": "~",
+    "oscillating": "^",
+    "mass-error": "#",
+    INCOMPLETE: "?",
+    "skipped": "?",
+    "fail": "!",
+}
 _MEANINGS = {
     **FLAGS,
     INCOMPLETE: "some cases were not run",

@@ -93,8 +93,9 @@ def as_xlsx(frame: pd.DataFrame, sheets: Sequence[Sheet]) -> bytes:
     page.append([entry(page, name, strong=True) for name in stamped.columns])
     for row in zip(*(stamped[name].tolist() for name in stamped.columns), strict=True):
         page.append([entry(page, value) for value in row])
-    page = book.create_sheet("table")
-    page.column_dimensions["A"].width = max([12, *(min(50, sheet.width(0) + 2) for sheet in sheets)])
+    if sheets:
+        page = book.create_sheet("table")
+        page.column_dimensions["A"].width = min(50, max(12, *(sheet.width(0) + 2 for sheet in sheets)))
     for sheet in sheets:
         for heading in filter(None, ([sheet.title], sheet.groups, sheet.headers)):
             page.append([entry(page, text, strong=True) for text in heading])

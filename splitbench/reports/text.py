@@ -9,6 +9,7 @@ import tabulate
 from splitbench.reports.sheet import Cell, Sheet
 
 _WRAPPED_FROM = 24  # characters: a narrower column of text is never wrapped
+_FEW_COLUMNS = 7
 _SPACER = "\ue000"
 
 
@@ -17,11 +18,12 @@ def terminal(sheets: Sequence[Sheet], width: int) -> str:
 
 
 def _terminal_sheet(sheet: Sheet, width: int) -> str:
+    room = width if sheet.groups or len(sheet.headers) > _FEW_COLUMNS else 10 * width  # a long line, not two tables
     is_prose = not any(map(sheet.is_numeric, range(len(sheet.headers))))
     blocks = (
         [_block(sheet, _wrapped_widths(sheet, width))]
         if is_prose
-        else [_block(each) for each in sheet.blocks(width, gap=2)]
+        else [_block(each) for each in sheet.blocks(room, gap=2)]
     )
     notes = [
         textwrap.fill(note, width, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)

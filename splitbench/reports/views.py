@@ -210,8 +210,12 @@ def _gate(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
             notes = [f"Showing {len(shown)} {'failed' if len(failed) else 'with the largest RR'} of {len(part)} tests."]
         shown = shown.assign(result=shown["status"].replace(FAIL, "FAILED")).dropna(axis=1, how="all")
         faults = [f"FAILED {row.test}: {line}" for row in failed.itertuples() for line in str(row.message).splitlines()]
+        title = f"Gate '{name}'"
+        if len(models := set(part["model"].dropna()) - {""}) == 1:
+            title += f" of {(model := models.pop())}"
+            shown = shown.assign(test=shown["test"].str.removeprefix(f"{model}: "))
         columns = ("test", "result", "rr_percent", "limit", "baseline")
-        yield _flat(f"Gate '{name}': {verdict}", shown, columns, layout, notes=notes + _capped(faults))
+        yield _flat(f"{title}: {verdict}", shown, columns, layout, notes=notes + _capped(faults))
 
 
 def _reproduce(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:

@@ -36,7 +36,7 @@ _KEYS = (
     *("name", *_METHODS, *_CASES, "area", "quantity", "sample", *LIMITS),
     *("baseline", "tolerance", "relative_tolerance", "check", "claims", "family", "allow", "forbid"),
 )
-_FORBIDDEN = frozenset(FLAGS) - {"negative"}  # several of the paper's own versions go negative on the way
+_FORBIDDEN = frozenset(FLAGS) - {"negative", "oscillating"}  # sound models do these: version 5, and superbee
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ FieldMaker = Callable[[Array, Array | None], Field]
 
 def expected_steps(case: Case) -> int:
     """How long the case runs, or about how long its exact solution takes to settle. Refuses what is past the limits."""
-    steps = case.steps or _settling_time(case)
+    steps = case.steps or settling_time(case)
     if steps > MAX_STEPS or steps * case.scenario.cells > MAX_CELL_STEPS:
         needs = "has" if case.steps else "needs, to become steady,"
         raise InputError(
@@ -32,11 +32,12 @@ def expected_steps(case: Case) -> int:
     return math.ceil(steps)
 
 
-def _settling_time(case: Case) -> float:
+def settling_time(case: Case, e_foldings: float = _E_FOLDINGS) -> float:
+    """About when the air has crossed the domain, or what it held at first has decayed by this much."""
     _, courant, _, dry, wet = case.stages[0]
     faces = np.abs(np.broadcast_to(courant, dry.size + 1))
-    decay = (dry + wet) / _E_FOLDINGS
-    rate = np.maximum(np.minimum(faces[1:], faces[:-1]), np.maximum(decay, np.abs(np.diff(faces)) / _E_FOLDINGS))
+    decay = (dry + wet) / e_foldings
+    rate = np.maximum(np.minimum(faces[1:], faces[:-1]), np.maximum(decay, np.abs(np.diff(faces)) / e_foldings))
     with np.errstate(divide="ignore", over="ignore"):
         return max(1.0, float(min((1 / rate[rate > 0]).sum(), 1 / decay.min())))
 

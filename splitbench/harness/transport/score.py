@@ -9,12 +9,11 @@ import pandas as pd
 
 from splitbench.errors import InputError, unknown
 from splitbench.harness.family import Row, require_transport
-from splitbench.harness.measures import AREAS, area_cells, area_errors, cell_errors, norms
+from splitbench.harness.measures import AREAS, area_cells, area_errors, cell_errors, norms, scorable_areas
 from splitbench.harness.results import FAIL, FAILED, OK, result
 from splitbench.harness.selection import Selection
 from splitbench.harness.transport.export import after_steps
 from splitbench.harness.transport.oracle import solve
-from splitbench.harness.transport.scoring import scorable_areas
 from splitbench.scenarios.loading import load_scenario
 from splitbench.scenarios.readers import ModelOutput, read_output
 from splitbench.scenarios.transport.scenario import QUANTITIES, Case

@@ -10,9 +10,11 @@ from splitbench.harness.measures import area_cells, area_errors, norms
 from splitbench.harness.results import BUDGET, OK, identity
 from splitbench.harness.stepping.recording import Outcome, budget_error
 from splitbench.harness.transport.oracle import Exact
+from splitbench.harness.transport.runner import settling_time
 from splitbench.scenarios.transport.scenario import Case
 
 _STEADY = 1e-3  # largest relative change between the last two windows
+_RIPPLE = 0.1  # the same, for a run that has had time to settle and is in a limit cycle
 _BLOW_UP = 100  # times the largest concentration that the problem can hold
 _ROUND_OFF = 100  # in units of the scheme's precision, for values; sums over a run get more
 
@@ -61,10 +63,15 @@ def statuses(runs: Sequence[Run], outcome: Outcome, exact: Exact) -> list[str]:
         drift = np.where(scored, np.abs(outcome.deposition - outcome.earlier_deposition) / exact.deposition, 0)
         swell = np.abs(end - outcome.earlier_concentration).max(axis=1)
         steady = (drift.max(axis=1) <= _STEADY) & (swell <= _STEADY * np.abs(end).max(axis=1))
+        oscillating = ~steady & ~blown & (drift.max(axis=1) <= _RIPPLE) & (swell <= _RIPPLE * np.abs(end).max(axis=1))
+        for index in np.flatnonzero(oscillating):
+            case = runs[index].case
+            oscillating[index] = outcome.steps[index] - case.average >= 2 * settling_time(case, e_foldings=10)
         closed = np.abs(budget_error(outcome)) <= outcome.epsilon * (10 * _ROUND_OFF + 10 * outcome.steps)
         raised = {
             "blow-up": blown,
-            "not-steady": ~steady & ~blown,
+            "not-steady": ~steady & ~blown & ~oscillating,
+            "oscillating": oscillating,
             "mass-error": ~closed & ~blown,
             "negative": outcome.lowest < -_ROUND_OFF * outcome.epsilon * ceiling,
         }
