@@ -1,5 +1,12 @@
+import io
+import shlex
+from typing import NamedTuple
+
+import pandas as pd
 import pytest
 from hypothesis import settings
+
+from splitbench.cli.main import main
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
@@ -11,3 +18,27 @@ def private_cache(tmp_path_factory):
         patch.setenv("SPLITBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.delenv("GITHUB_STEP_SUMMARY", raising=False)
         yield
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def table(self):
+        return pd.read_csv(io.StringIO(self.out), dtype={"splitting": str})
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("SPLITBENCH_TIMEOUT", "10")  # so that --timeout is undone
+
+    def run(line):
+        code = main(shlex.split(line))
+        return Outcome(code, *capsys.readouterr())
+
+    return run
