@@ -40,7 +40,7 @@ class Expansion:
             raise InputError("the wind is zero or negative over too much of the column") from None
         if self.rates[0] < -1e-11 * self.rates[-1]:
             raise InputError(
-                f"{terms} {basis} terms resolve the heights at which the diffusivity is negative, so the solution "
+                f"so many {basis} terms resolve the heights at which the diffusivity is negative, so the solution "
                 "would blow up. Take fewer terms, or leave the lower limit and the terms to be chosen"
             )
         self.rates[0] = 0  # the constant, which carries the mass: round-off here would grow with the distance

@@ -90,6 +90,8 @@ def giltt(
     if lowest > floor and lowest > np.min(source):
         raise InputError(f"the lower limit, {lowest:g}, is above the source")
     values, _ = solved(lowest, basis, size := count("terms", terms, MAX_TERMS))
+    if lowest < floor:  # values go astray a few terms before a mode grows, so a few more must be safe too
+        Expansion(wind, diffusivity, lowest, top, basis, size + size // 20)
     best = _converged(lambda size: solved(floor, "bessel", size), tolerance, floor)
     _, scale = solved(floor, "bessel", best.terms)
     return Solution(values, np.abs(values - best.concentration) / scale + best.errors, size, lowest)

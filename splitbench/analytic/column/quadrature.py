@@ -8,7 +8,7 @@ from splitbench.arrays import Array
 from splitbench.errors import InputError
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
-_TOWARDS_GROUND = 4.0 ** -np.arange(1, 21)
+_TOWARDS_GROUND = 4.0 ** -np.arange(1, 15)
 _MOST_PIECES = 20_000
 _MOST_VALUES = 2 * 10**7
 _VALUES_AT_ONCE = 20_000

@@ -16,11 +16,11 @@ from splitbench.scenarios.column.profiles import PowerLaw, is_uniform
 from splitbench.scenarios.column.scenario import Column
 
 _OUT_OF_REACH = 1e-10  # of the plume's peak, at a lid that therefore changes nothing
-_SERIES_TOLERANCE = 1e-4
+_SERIES_TOLERANCE = 1e-3  # in the worst layer; the error of the whole profile is far smaller
 
 
 class Solution(ABC):
-    """At one time or distance. `error` estimates the relative error of what has been asked of it so far."""
+    """At one time or distance. `error` estimates the relative L1 error of what has been asked of it so far."""
 
     name: str
     error = 1e-10
@@ -164,8 +164,11 @@ class _Series(Solution):
             faces=faces,
             tolerance=_SERIES_TOLERANCE,
         )
-        self.error = max(self.error, solution.error)
-        return solution.concentration[0] * self._line_sources(self.top / 100)[1].sum()
+        (values,) = solution.concentration
+        # The series leaves out a sliver at the ground in which a profile is negative, but layers hold mass there.
+        sliver = solution.bottom / lid * values[0] / values.mean()
+        self.error = max(self.error, float(solution.errors[0] @ values / values.sum() + 2 * sliver))
+        return values * self._line_sources(self.top / 100)[1].sum()
 
 
 def _all_uniform(column: Column) -> bool:

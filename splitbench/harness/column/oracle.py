@@ -57,7 +57,7 @@ def exact_layers(case: Case, steps: int | None, inputs: bool) -> pd.DataFrame:
     place |= {"bottom": faces[:-1], "top": faces[1:]}
     timing = {"dt": case.dt, "steps": case.steps}
     if inputs:
-        profiles = {"wind": column.wind(stations), "diffusivity_at_top": column.diffusivity(faces[1:])}
+        profiles = {"wind": column.capacity / np.diff(faces), "diffusivity_at_top": column.diffusivity(faces[1:])}
         surface = {name: getattr(column, name) for name in ("emission", "deposition_velocity", "settling")}
         return pd.DataFrame({**place, "initial": column.initial / column.capacity, **profiles, **surface, **timing})
     exact = solve(case)

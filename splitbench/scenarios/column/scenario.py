@@ -15,7 +15,7 @@ from splitbench.arrays import Array
 from splitbench.errors import InputError, unknown
 from splitbench.limits import MAX_STEPS
 from splitbench.scenarios.column.layering import MAX_LAYERS, Layering
-from splitbench.scenarios.column.profiles import PowerLaw, Profile
+from splitbench.scenarios.column.profiles import PowerLaw, Profile, is_uniform
 from splitbench.scenarios.problem import digest_of
 from splitbench.scenarios.transport.scenario import QUANTITIES, Stage
 
@@ -60,8 +60,14 @@ class Column:
 
     @cached_property
     def capacity(self) -> Array:
-        """A layer's mass per unit concentration: u Δz."""
-        return self.wind(self.layering.stations[: self.cells]) * self.layering.thickness
+        """A layer's mass per unit concentration: ∫ u dz, or on Brock's layers, as he has it, u Δz at the station."""
+        layering = self.layering
+        if layering.is_open or is_uniform(self.wind):
+            return self.wind(layering.stations[: self.cells]) * layering.thickness
+        nodes, weights = np.polynomial.legendre.leggauss(16)
+        roots = (1 + nodes) / 2  # in √z, since a wind is a fractional power of z at the ground
+        heights = layering.faces[:-1, None] + layering.thickness[:, None] * roots**2
+        return self.wind(heights.ravel()).reshape(heights.shape) @ (roots * weights) * layering.thickness
 
     @cached_property
     def conductance(self) -> Array:
