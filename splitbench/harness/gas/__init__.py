@@ -1,6 +1,7 @@
 """Gas dynamics: Riemann problems, judged against their exact solutions, and the chimney, followed through time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from splitbench.errors import InputError
 from splitbench.harness.family import Family, Level, Row, Run
 from splitbench.harness.gas import chimney, riemann
-from splitbench.harness.gas.methods import selected_runs
+from splitbench.harness.gas.methods import method_named, selected_runs
 from splitbench.harness.selection import Selection
 from splitbench.harness.simulation import Simulation
 from splitbench.scenarios.gas.problems import Chimney
@@ -17,6 +18,17 @@ from splitbench.schemes.gas.method import FIRST_ORDER, NO_ENTROPY_FIX, SPLITTING
 
 
 class Gas(Family):
+    default_suite = "riemann"
+
+    def recognises(self, source: Any, folder: Path) -> bool:
+        return isinstance(source, str) and source.lower().endswith(f"+{NO_ENTROPY_FIX}")
+
+    def scheme_of(self, model: Any, folder: Path) -> Any:
+        return method_named(model).scheme
+
+    def scenario_to_refine(self, only_schemes: bool) -> str:
+        return "expansion-jump"
+
     def runs(self, selection: Selection, cases: Sequence[Any]) -> list[Run]:
         return selected_runs(selection, cases)
 

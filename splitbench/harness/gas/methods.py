@@ -17,7 +17,7 @@ def selected_runs(selection: Selection, cases: Sequence[Any]) -> list[Run]:
     """The named models, and every combination of scheme and splitting. In 1-D there is nothing to split."""
     if listed(selection.deposition):
         raise InputError(f"{cases[0].scenario.name} is a gas problem, in which nothing deposits: leave out deposition")
-    methods = [_model(source) for source in listed(selection.model)]
+    methods = [method_named(source) for source in listed(selection.model)]
     if not methods or selection.has_axes:
         schemes = _axis("scheme", selection.scheme, Method().scheme, gas_schemes())
         splittings = _axis("splitting", selection.splitting, SYMMETRIC, tuple(SPLITTINGS))
@@ -43,7 +43,7 @@ def _axis(kind: str, given: Any, default: str, known: tuple[str, ...]) -> list[s
     return chosen
 
 
-def _model(source: Any) -> Method:
+def method_named(source: Any) -> Method:
     """A scheme, then optionally a splitting and no-entropy-fix, joined by +."""
     scheme, *others = map(_plain, str(source).split("+"))
     splittings = [part for part in others if part != NO_ENTROPY_FIX]

@@ -4,7 +4,7 @@ Any module of this package may define:
 
     FIGURES   name → function that takes selection keywords, runs what it needs and returns a figure or an animation.
               The first line of its docstring describes it. Only the keywords that the user gave are passed.
-    USUAL     kind of result → function that draws such a frame
+    USUAL     kind of result → function that draws such a frame. "run of gas" is the kind "run" in one family
 """
 
 import importlib
@@ -53,10 +53,14 @@ def descriptions() -> dict[str, str]:
 
 def _usual_figure(frame: pd.DataFrame) -> Any:
     usual, kind = _declared("USUAL"), frame.attrs.get("kind")
+    families = {each.get("family") for each in frame.attrs.get("scenarios", {}).values()}
+    if len(families) == 1 and (own := f"{kind} of {families.pop()}") in usual:
+        kind = own
     if kind not in usual:
+        drawn = sorted({each.partition(" of ")[0] for each in usual})
         raise InputError(
             f"{f'results of {kind}' if kind else 'these results'} have no figure: write them as a table. "
-            f"Those of {', '.join(sorted(usual))} have one, and `splitbench figure` lists more"
+            f"Those of {', '.join(drawn)} have one, and `splitbench figure` lists more"
         )
     if frame.empty:
         raise InputError("the results have no rows, so there is nothing to draw")

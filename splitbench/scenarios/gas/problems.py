@@ -68,7 +68,7 @@ class State(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Riemann(GasProblem):
-    """Two uniform states that meet at x = `jump` in a tube from 0 to `length`. With a `sound_speed` it is isothermal."""
+    """Two uniform states that meet at x = `jump` in a tube from 0 to `length`. A `sound_speed` makes it isothermal."""
 
     left: State
     right: State

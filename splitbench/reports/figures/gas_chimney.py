@@ -1,0 +1,169 @@
+"""The chimney's plume: its fields, its splittings side by side, and its rise as an animation."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.animation import FuncAnimation
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from splitbench.harness.family import Run
+from splitbench.harness.simulation import Frame, simulation_of, watched
+from splitbench.reports.figures import captions
+from splitbench.reports.figures.gas import gas_runs, with_notes
+from splitbench.reports.figures.style import BLACK, COLOUR_MAP, ORANGE, VERMILION, literal, new_figure
+from splitbench.scenarios.gas.problems import Chimney
+
+_SHOWCASE = "chimney-0.75"
+_STILL_SECONDS, _MOVING_SECONDS, _MOVING_FRAMES = 0.5, 1.2, 36
+_MOST_RUNS, _COLUMNS = 12, 4
+_ARROWS = 22  # along each side
+_SPLITTING_NAMES = {
+    "symmetric": "Symmetric splitting",
+    "unsplit": "Unsplit, transverse waves",
+    "xy": "Fixed order: x, y, source",
+    "yx": "Fixed order: y, x, source",
+}
+_POLLUTANT = "pollutant's mass fraction"
+_SMOKE = LinearSegmentedColormap.from_list("smoke", ["white", ORANGE, VERMILION])  # light enough for black arrows
+
+
+def chimney(until: float | None = None, **selection: Any) -> Figure:
+    """Gas dynamics: density, pollutant and velocity above the chimney."""
+    runs = gas_runs(selection, Chimney, _MOST_RUNS // 2, _SHOWCASE)
+    figure, panels = new_figure(len(runs), 3, (12.5, 3.7 * len(runs)))
+    for row, run in enumerate(runs):
+        problem, frame = run.case.scenario, _frames(run, 1, until, _STILL_SECONDS)[-1]
+        density, pollutant, wind = panels[3 * row : 3 * row + 3]
+        speed = np.hypot(frame.fields["velocity_x"], frame.fields["velocity_y"])
+        views = (
+            (density, frame.fields["density"], "density (kg/m³)", {"cmap": COLOUR_MAP}),
+            (pollutant, frame.fields["pollutant"], _POLLUTANT, _pollutant_colours([frame])),
+            (wind, speed, "speed (m/s)", {"cmap": "Blues", "vmin": 0}),
+        )
+        for axes, values, label, colours in views:
+            figure.colorbar(_field(axes, problem, values, colours), ax=axes, label=label, shrink=0.85)
+        _arrows(wind, problem, frame, _fastest([frame]))
+        captions.set_title(density, f"{problem.name}, {run.model.label}, t = {frame.time:g} s")
+    return with_notes(figure, runs, "The bar marks the outlet.")
+
+
+def splittings(until: float | None = None, **selection: Any) -> Figure:
+    """Gas dynamics: the chimney's plume under each splitting. A fixed order of sweeps changes the flow itself."""
+    runs = gas_runs(selection, Chimney, _MOST_RUNS, _SHOWCASE, splitting="all")
+    frames = [_frames(run, 1, until, _STILL_SECONDS)[-1] for run in runs]
+    figure, panels, *_ = _side_by_side(runs, frames, frames)
+    for axes, frame in zip(panels, frames, strict=True):
+        found = frame.diagnostics
+        place = f"mean height {found['mean_height']:.2f} m, rms x {found['rms_x']:.2f} m"
+        checks = f"budget error {found['budget_error']:.0e}, asymmetry {found['asymmetry']:.0g}"
+        axes.text(0.5, 0.025, f"{place}\n{checks}", transform=axes.transAxes, ha="center", fontsize=8.5)
+    times = ", ".join(dict.fromkeys(f"{frame.time:g}" for frame in frames))
+    names = captions.some(list(dict.fromkeys(run.case.scenario.name for run in runs)))
+    figure.suptitle(literal(f"{names} at t = {times} s", 120), x=0.01, ha="left", fontsize=12)
+    return with_notes(figure, runs, _key(frames))
+
+
+def animation(until: float | None = None, **selection: Any) -> FuncAnimation:
+    """Gas dynamics: the chimney's plume as it rises, for a .gif. Several runs move side by side."""
+    runs = gas_runs(selection, Chimney, _COLUMNS, _SHOWCASE)
+    films = [_frames(run, _MOVING_FRAMES, until, _MOVING_SECONDS) for run in runs]
+    every_frame = [frame for film in films for frame in film]
+    figure, panels, images, arrows = _side_by_side(runs, [film[0] for film in films], every_frame)
+    clocks = [axes.text(0.03, 0.03, "", transform=axes.transAxes) for axes in panels]
+    with_notes(figure, runs, _key(every_frame))
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")  # or the panels shake from frame to frame
+
+    def show(index: int) -> list[Any]:
+        for film, image, field, clock in zip(films, images, arrows, clocks, strict=True):
+            fields = film[index].fields
+            image.set_data(fields["pollutant"])
+            field.set_UVC(*(_thinned(fields[name]) for name in ("velocity_x", "velocity_y")))
+            clock.set_text(f"t = {film[index].time:.3g} s")
+        return []
+
+    return FuncAnimation(figure, show, frames=_MOVING_FRAMES + 1, interval=100)
+
+
+def _frames(run: Run, count: int, until: float | None, usual: float) -> list[Frame]:
+    """A built-in chimney is shown early, while its starting vortices are in the box; a user's own at its end."""
+    end = usual if until is None and run.case.scenario.fidelity != "user" else until
+    return list(watched(simulation_of(run, count, end)))
+
+
+def _side_by_side(
+    runs: Sequence[Run], shown: Sequence[Frame], scaled_to: Sequence[Frame]
+) -> tuple[Figure, list[Axes], list[Any], list[Any]]:
+    rows = math.ceil(len(runs) / _COLUMNS)
+    columns = math.ceil(len(runs) / rows)
+    figure, panels = new_figure(rows, columns, (1.6 + 3.1 * columns, 0.5 + 3.3 * rows))
+    for spare in panels[len(runs) :]:
+        spare.remove()
+    panels, images, arrows = panels[: len(runs)], [], []
+    colours, fastest = _pollutant_colours(scaled_to), _fastest(scaled_to)
+    for index, (axes, run, frame) in enumerate(zip(panels, runs, shown, strict=True)):
+        images.append(_field(axes, run.case.scenario, frame.fields["pollutant"], colours))
+        arrows.append(_arrows(axes, run.case.scenario, frame, fastest))
+        captions.set_title(axes, _title(run, runs))
+        if index % columns:
+            axes.set_ylabel("")
+    figure.colorbar(images[0], ax=panels, label=_POLLUTANT, shrink=0.8, pad=0.015)
+    return figure, panels, images, arrows
+
+
+def _title(run: Run, runs: Sequence[Run]) -> str:
+    """What tells the run from the others."""
+
+    def parts(each: Run) -> tuple[str, ...]:
+        scheme = each.model._replace(splitting="none").label
+        return _SPLITTING_NAMES[each.model.splitting], each.case.scenario.name, scheme, f"u = {each.case.courant:g}"
+
+    own = [part for index, part in enumerate(parts(run)) if any(parts(other)[index] != part for other in runs)]
+    return ", ".join(own or parts(run)[:2])
+
+
+def _field(axes: Axes, problem: Chimney, values: Any, colours: dict[str, Any]) -> Any:
+    extent = (-problem.width / 2, problem.width / 2, 0.0, problem.height)
+    image = axes.imshow(values, origin="lower", extent=extent, interpolation="nearest", **colours)
+    outlet = problem.outlet_half_width
+    axes.plot([-outlet, outlet], [problem.outlet_height] * 2, color=BLACK, linewidth=2.5, solid_capstyle="butt")
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.locator_params(nbins=4)
+    axes.spines[:].set_visible(True)
+    axes.grid(False)
+    return image
+
+
+def _arrows(axes: Axes, problem: Chimney, frame: Frame, fastest: float) -> Any:
+    x, y = map(_thinned, np.meshgrid(problem.x, problem.y))
+    across, up = (_thinned(frame.fields[name]) for name in ("velocity_x", "velocity_y"))
+    scale = fastest * _ARROWS / 3  # the fastest arrow spans three gaps
+    return axes.quiver(x, y, across, up, scale=scale, width=0.0035, color=BLACK, alpha=0.7, minlength=0, pivot="middle")
+
+
+def _thinned(values: Any) -> Any:
+    """Evenly spaced cells, centred so that a symmetric flow looks symmetric."""
+    gaps = [max(1, size // _ARROWS) for size in values.shape]
+    rows, columns = (slice((size - 1) // 2 % gap, None, gap) for size, gap in zip(values.shape, gaps, strict=True))
+    return values[rows, columns]
+
+
+def _pollutant_colours(frames: Sequence[Frame]) -> dict[str, Any]:
+    return {"cmap": _SMOKE, "vmin": 0, "vmax": max(frame.fields["pollutant"].max() for frame in frames) or 1}
+
+
+def _fastest(frames: Sequence[Frame]) -> float:
+    """At least 1 m/s, so that round-off in still air is not drawn as wind."""
+    return max(1.0, *(frame.diagnostics["largest_speed"] for frame in frames))
+
+
+def _key(frames: Sequence[Frame]) -> str:
+    fastest = max(frame.diagnostics["largest_speed"] for frame in frames)
+    return f"Arrows show the velocity on one scale, up to {fastest:.0f} m/s. The bar marks the outlet."
+
+
+FIGURES = {"chimney": chimney, "chimney-splittings": splittings, "chimney-animation": animation}

@@ -1,0 +1,77 @@
+"""Murawski and Michalczyk (2001): Godunov-type schemes, on shock tubes with exact solutions.
+
+The paper derives the schemes and prints no 1-D result. So the tubes are chosen, and the values beside ours are those of
+the project's independent prototype.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from splitbench.analytic.gas.riemann import point_values, waves
+from splitbench.harness.gas.riemann import last_frame
+from splitbench.harness.selection import Selection
+from splitbench.harness.simulation import Frame
+from splitbench.scenarios.loading import load_scenario
+from splitbench.studies._prototype import against_prototype
+from splitbench.studies.comparison import Figure, compared
+
+_MIDDLE_STATES = {  # density behind the left wave, and velocity
+    "shock-tube": (1.726168, 0.552708),
+    "shock-collision": ((3 + math.sqrt(5)) / 2, 0.0),
+    "transonic-fan": (1 / math.e, 1.5),
+    "expansion-jump": (0.472367, 1.943147),
+    "sod": (0.426319, 0.927453),
+}
+_ERRORS = {  # mean |ρ − ρ_exact| at the centres of 400 cells, for upwind and mc
+    "shock-tube": (9.65e-3, 2.10e-3),
+    "shock-collision": (6.37e-3, 4.22e-3),
+    "transonic-fan": (2.41e-3, 3.61e-4),
+    "expansion-jump": (5.21e-3, 1.06e-3),
+    "sod": (5.78e-3, 1.06e-3),
+}
+_ERROR_WITHOUT_FIX = 5.40e-2
+_SOD_TOTALS = {"mass": 0.5625, "momentum": 0.18, "energy": 1.375}
+_SCHEMES = ("upwind", "mc")
+_SIXTH_DECIMAL, _THREE_DIGITS = 1e-6, 0.005  # absolute, and relative
+
+
+def figures(full: bool = False) -> Iterator[Figure]:
+    yield from _exact_solutions()
+    for name, references in _ERRORS.items():
+        for scheme, reference in zip(_SCHEMES, references, strict=True):
+            yield _error(f"{name}: density error, {scheme}", reference, load_scenario(name), scheme)
+    jump: Any = load_scenario("expansion-jump")
+    for scheme in _SCHEMES:
+        for cells in (400, 800):
+            quantity = f"{jump.name}: the same without the fix, {scheme}, {cells} cells"
+            yield _error(quantity, _ERROR_WITHOUT_FIX, replace(jump, cells=cells), f"{scheme}+no-entropy-fix")
+    totals = _solved(load_scenario("sod"), "mc").diagnostics
+    for name, total in _SOD_TOTALS.items():
+        yield compared(f"sod: total {name}", total, totals[name], 1e-12, "Not from the paper: a conservation law")
+
+
+def _exact_solutions() -> Iterator[Figure]:
+    for name, (density, velocity) in _MIDDLE_STATES.items():
+        problem: Any = load_scenario(name)
+        left, right = waves(problem)
+        values = {"middle density": (density, left.behind.density), "middle velocity": (velocity, left.behind.velocity)}
+        if name == "sod":
+            values["middle pressure"] = (0.303130, left.behind.pressure)
+            values["density behind the shock"] = (0.265574, right.behind.density)
+            values["shock speed"] = (1.752156, right.head)
+        yield from (against_prototype(f"{name}: {what}", *pair, _SIXTH_DECIMAL) for what, pair in values.items())
+
+
+def _solved(problem: Any, model: str) -> Frame:
+    (run,) = Selection(scenario=problem, model=model).runs()
+    return last_frame(run)
+
+
+def _error(quantity: str, reference: float, problem: Any, model: str) -> Figure:
+    exact = point_values(problem, problem.centres, problem.until)[0]
+    error = float(np.abs(_solved(problem, model).fields["density"] - exact).mean())
+    return against_prototype(quantity, reference, error, _THREE_DIGITS * reference)
