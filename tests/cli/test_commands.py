@@ -22,7 +22,8 @@ def test_the_bare_table_has_the_papers_layout_in_80_columns(cli):
 
 def test_csv_is_tidy_at_full_precision(cli):
     rows = cli(
-        "table --scheme mc --splitting EAD,DAE --splitting 5 --scenario 1-00-2 --courant 0.3 --area emission --format csv"
+        "table --scheme mc --splitting EAD,DAE --splitting 5 "
+        "--scenario 1-00-2 --courant 0.3 --area emission --format csv"
     ).table
     expected = splitbench.table(scheme="mc", splitting=["EAD,DAE", 5], scenario="1-00-2", courant=0.3, area="emission")
     assert list(rows.columns[:8]) == [
@@ -92,7 +93,8 @@ def test_bad_input_exits_with_2_and_writes_nothing(cli, line, message):
 def test_a_failing_scheme_exits_with_1_and_the_other_results_survive(cli):
     Path("my.py").write_text("def step(c, courant):\n    raise ValueError('no')")
     done = cli(
-        "table --scheme my.py:step --scheme bott --splitting 1 --deposition classic --scenario 1-00-2 --courant 0.5 --format csv"
+        "table --scheme my.py:step --scheme bott --splitting 1 --deposition classic "
+        "--scenario 1-00-2 --courant 0.5 --format csv"
     )
     assert (done.code, done.table.status.tolist()) == (1, ["failed", "ok"])
     assert "1-00-2 at Courant 0.5, step 1: raised ValueError: no (my.py, line 2)" in done.err

@@ -101,7 +101,8 @@ def test_latex_compiles_alone_and_inside_a_document(results, tmp_path):
         save(frame, tmp_path / f"{kind}.tex", **({"best": True, "rank": True} if kind == "table" else {}))
     inputs = "".join(rf"\input{{{kind}}}\clearpage" for kind in results)
     (tmp_path / "all.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\typeout{{THE END}}\end{{document}}"
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}"
+        rf"{inputs}\typeout{{THE END}}\end{{document}}"
     )
     for name in ("table", "all"):
         done = subprocess.run(
