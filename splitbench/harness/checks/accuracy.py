@@ -1,18 +1,29 @@
 """Does the scheme solve the advection equation, and how fast does it get there?"""
 
+import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
 
 from splitbench.harness.checks import fields
-from splitbench.harness.checks.bench import COURANT_SCAN, Bench, Trial
-from splitbench.harness.checks.finding import Finding, check
+from splitbench.harness.checks.bench import COURANT_SCAN, FINE_SCAN, Bench, Trial, blew_up
+from splitbench.harness.checks.finding import Finding, at_most, check
 
 _GRIDS = (16, 32, 64, 128, 256, 512)
 LEAST_ORDER = 0.7
+_LEAST_ORDER_AT_LENGTH = 0.3  # antidiffusive schemes, which make stairs, converge at order ½ and by fits and starts
 ORDER_SLACK = 0.25  # limited second-order schemes come to their order slowly, from below
+_SPEED_ERROR = 3e-4  # dispersion slows a wave of 256 cells by up to 2e-4
+_BLEW_UP = "The run blew up, so it has no order. See 'stability'."
+_STANDS_STILL = "The field does not change: the step neither returns the new array nor writes to it, as c[:] = … does."
+
+
+def _speed_ratio(bench: Bench, trial: Trial) -> float:
+    longest = np.fft.rfft(bench.run(trial))[:, 1]
+    moved = -np.angle(longest[1:] / longest[:-1]).mean() * trial.field.size / (2 * np.pi)
+    return float(moved / trial.courant)
 
 
 @check(
@@ -21,55 +32,70 @@ ORDER_SLACK = 0.25  # limited second-order schemes come to their order slowly, f
     "The Courant number is scaled, capped, rounded or taken with the wrong sign, or kept from an earlier call.",
 )
 def speed(bench: Bench) -> Finding:
-    def speed_error(trial: Trial) -> float:
-        before, after = np.fft.rfft(bench.run(trial)[[0, -1]])[:, 1]
-        moved = -np.angle(after / before) * trial.field.size / (2 * np.pi)
-        return float(moved / (trial.courant * trial.steps))
+    def measured(courant: float, steps: int = 1, factor: float = 1, limit: float = _SPEED_ERROR) -> Finding:
+        allowed = limit + 50 * bench.epsilon / abs(courant)  # round-off blurs the slowest winds
+        for cells, wave in waves.items():  # dispersion fades on a longer wave, and a wrong speed does not
+            label = "a sine wave" if factor == 1 else f"a sine wave × {factor:.3g}"
+            trial = Trial(label, wave * factor, courant, steps)
+            ratio = _speed_ratio(bench, trial)
+            if abs(ratio - 1) <= allowed or abs(ratio - 1) > 0.1 + 50 * (courant / cells) ** 2:
+                break
+        finding = at_most(abs(ratio - 1), allowed, str(trial), f"it moves at {ratio:z.6g} times the wind")
+        return finding._replace(cause=_STANDS_STILL) if ratio == 0 and courant == bench.limit / 2 else finding
 
-    # Dispersion grows with the Courant number squared, and round-off blurs the slowest winds.
-    limit = 3e-4 * max(1.0, bench.limit) ** 2
-    trials = [Trial("a sine wave", fields.wave(1024), c, 2) for c in bench.courants(0.5, *COURANT_SCAN)]
-    largest = 0.0
-    for trial in trials:
-        ratio = speed_error(trial)
-        allowed = limit + 200 * bench.epsilon / abs(trial.courant)
-        if not abs(ratio - 1) <= allowed:
-            return Finding(False, abs(ratio - 1), allowed, str(trial), f"it moves at {ratio:.5g} times the wind")
-        largest = max(largest, abs(ratio - 1) * limit / allowed)
-    return Finding(True, largest, limit)
+    def findings() -> Iterator[Finding]:
+        yield from (measured(courant, 2, limit=_SPEED_ERROR / 10) for courant in bench.courants(0.5))
+        yield from (measured(courant) for courant in bench.courants(*COURANT_SCAN, 1e-3 / 3, 1e-4 / 3))
+        yield from (measured(courant) for courant in bench.alternating(*FINE_SCAN))
+        yield from (measured(c, factor=factor) for factor in (1e-2, bench.large) for c in bench.courants(0.43))
+        if inspect.isclass(target := getattr(bench.scheme, "target", None)) or hasattr(target, "step"):
+            yield measured(0.43 * bench.limit, 256)  # an object can count its steps
+
+    waves = {cells: fields.wave(cells) for cells in (256, 1024, 4096)}
+    passed = []
+    for finding in findings():
+        if not finding.holds:
+            return finding
+        passed.append(finding)
+    return passed[0]._replace(note="")
 
 
 def observed_order(
     bench: Bench, grids: Sequence[int], run: Callable[[int], tuple[Trial, np.ndarray]]
 ) -> tuple[float, str]:
-    """From the finest two grids whose L1 errors are above round-off; infinite if none is. `run` gives the exact end."""
-    errors = []
-    for cells in grids:
+    """From the finest two grids whose L1 errors are above round-off. `run` gives a trial and its exact end.
+
+    Infinite if there are no such grids, and NaN if a run blows up.
+    """
+    errors: list[tuple[Trial, float]] = []
+    for cells in reversed(grids):
         trial, exact = run(cells)
-        error = float(np.abs(bench.run(trial)[-1] - exact).mean() / exact.mean())
-        if error <= bench.epsilon * (20 + trial.steps):
-            break
-        errors.append((trial, error))
-    if len(errors) < 2:
-        return math.inf, ""
-    (coarse, before), (fine, after) = errors[-2:]
-    order = math.log2(before / after) if math.isfinite(before + after) else math.nan
-    return order, f"{coarse}: L1 error {before:.3g}; on {fine.field.size} cells {after:.3g}"
+        history = bench.run(trial)
+        error = float(np.abs(history[-1] - exact).mean() / exact.mean())
+        if blew_up(history) or not error < 10:
+            return math.nan, str(trial)
+        if error > bench.cell_round_off / bench.round_off * bench.epsilon * (20 + trial.steps):
+            errors.append((trial, error))
+        if len(errors) == 2:
+            (fine, after), (coarse, before) = errors
+            order = math.log(before / after, fine.field.size / coarse.field.size)
+            return order, f"{coarse}: L1 error {before:.3g}; on {fine.field.size} cells {after:.3g}"
+    return math.inf, ""
 
 
 @cache
-def _lowest_order(bench: Bench, sign: int) -> tuple[float, str]:
+def _lowest_order(bench: Bench, sign: int, grids: tuple[int, ...] = _GRIDS) -> tuple[float, str]:
     # Not 0.5 or whole numbers, at which leading errors cancel.
     def at(fraction: float, cells_per_step: int) -> tuple[float, str]:
         courant = sign * fraction * bench.limit
 
         def run(cells: int) -> tuple[Trial, np.ndarray]:
-            steps = max(1, cells // (cells_per_step * 2 ** math.floor(math.log2(max(1, min(bench.limit, 4))))))
+            steps = cells // cells_per_step
             return Trial("a sine wave", fields.wave(cells), courant, steps), fields.wave(cells, courant * steps)
 
-        return observed_order(bench, _GRIDS, run)
+        return observed_order(bench, grids, run)
 
-    return min(at(0.31, 2), at(0.73, 4), key=_nan_first)
+    return min(at(0.31, 4), at(0.73, 8), key=_nan_first)
 
 
 def _nan_first(result: tuple[float, str]) -> float:
@@ -78,6 +104,8 @@ def _nan_first(result: tuple[float, str]) -> float:
 
 def at_least(result: tuple[float, str], limit: float) -> Finding:
     order, case = result
+    if math.isnan(order):
+        return Finding(False, case=case, cause=_BLEW_UP)
     return Finding(order >= limit, order, limit, case, "exact to round-off" if order == math.inf else "")
 
 
@@ -88,7 +116,11 @@ def at_least(result: tuple[float, str], limit: float) -> Finding:
     "with the grid.",
 )
 def convergence(bench: Bench) -> Finding:
-    return at_least(min(_lowest_order(bench, 1), _lowest_order(bench, -1), key=_nan_first), LEAST_ORDER)
+    sign = min((1, -1), key=lambda sign: _nan_first(_lowest_order(bench, sign)))
+    finding = at_least(_lowest_order(bench, sign), LEAST_ORDER)
+    if finding.holds or math.isnan(finding.measured) or not speed.run(bench).holds:
+        return finding
+    return at_least(_lowest_order(bench, sign, (256, 4096)), _LEAST_ORDER_AT_LENGTH)
 
 
 def _order(bench: Bench, sign: int) -> Finding:
@@ -111,6 +143,3 @@ def order_rightward(bench: Bench) -> Finding:
 @check("order, wind < 0", "order in the L1 norm (at least)", _WRONG_ORDER, claim="order")
 def order_leftward(bench: Bench) -> Finding:
     return _order(bench, -1)
-
-
-CHECKS = (speed, convergence, order_rightward, order_leftward)

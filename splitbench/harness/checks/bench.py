@@ -14,10 +14,17 @@ from splitbench.harness.checks import fields
 from splitbench.harness.checks.finding import Finding, at_most
 from splitbench.schemes.scheme import Scheme
 from splitbench.schemes.user import pulse
+from splitbench.schemes.user.reach import FAR, Reach, measure_reach
 
 _ROUND_OFF = 256  # in units of the scheme's precision
 _SHOWN_CELLS = 12
 _MOST_WINDOWS = 120
+_BLOWN_UP = 1e6  # times the initial peak
+_EPSILON_EFFECT = 1e-5  # the most that an absolute ε of 1e-6, the largest in common use, does to a value
+
+# Fractions of the stable range. The first are tried for some steps, the fine ones for one.
+COURANT_SCAN = (0.003, 0.02, *(index / 10 + 0.063 for index in range(10)), 0.25, 0.5, 0.75, 0.99, 1.0)
+FINE_SCAN = tuple((index + 0.47) / 100 for index in range(100))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +40,10 @@ class Trial:
     def size(self) -> float:
         return float(self.field.max()) or fields.SIZE
 
+    def scaled(self, factor: float) -> "Trial":
+        return replace(self, label=f"{self.label} × {factor:.3g}", field=self.field * factor)
+
+    @cached_property
     def mirrored(self) -> "Trial":
         return replace(self, field=self.field[::-1], courant=-np.flip(self.courant))
 
@@ -72,26 +83,46 @@ class Bench:
         self._fitted: dict[int, Scheme] = {}
 
     def fitted(self, cells: int) -> Scheme:
-        if cells not in self._fitted:
-            both = (self.scheme.fitted(sign * 0.9 * self.limit, cells, periodic=True) for sign in (1, -1))
-            self._fitted[cells] = max(both, key=lambda scheme: scheme.halo)
-        return self._fitted[cells]
+        """The scheme with its padding, which depends on the grid only if the scheme reaches very far."""
+        if not self._fitted or (cells not in self._fitted and self._fitted[1].halo >= FAR):
+            for size in {1, cells} - set(self._fitted):
+                both = (self.scheme.fitted(courant, size, periodic=True) for courant in self.courants(1))
+                self._fitted[size] = max(both, key=lambda scheme: scheme.halo)
+        return self._fitted.get(cells, self._fitted[1])
+
+    @cached_property
+    def reaches(self) -> dict[float, Reach]:
+        return {courant: measure_reach(self.fitted(1), courant, fields=4) for courant in self.courants(0.31, 0.93)}
 
     @cached_property
     def epsilon(self) -> float:
-        return self.fitted(8).epsilon
+        return self.fitted(1).epsilon
 
     @property
     def round_off(self) -> float:
         return _ROUND_OFF * self.epsilon
 
+    @property
+    def cell_round_off(self) -> float:
+        """A cell that is the difference of two cumulative sums has the round-off of those sums."""
+        return self.round_off * (16 if any(reach.sums_along for reach in self.reaches.values()) else 1)
+
+    @property
+    def large(self) -> float:
+        """A factor that makes any ε vanish, and lets no fourth power overflow."""
+        return 2.0**17 if self.epsilon > 1e-10 else 2.0**40
+
     def slack(self, in_double: float) -> float:
-        """A limit for a property that an ε in a limiter may disturb a little, without harm."""
-        return max(in_double, self.round_off)
+        """This limit, or round-off where that is larger."""
+        return max(in_double, self.cell_round_off)
 
     def courants(self, *fractions: float) -> list[float]:
         """These fractions of the stable range, with both signs."""
         return [sign * fraction * self.limit for fraction in fractions for sign in (1, -1)]
+
+    def alternating(self, *fractions: float) -> list[float]:
+        """With one sign each, for long runs. `mirror` shows whether the other sign does the same."""
+        return [(-1) ** index * fraction * self.limit for index, fraction in enumerate(fractions)]
 
     def history(self, trial: Trial) -> Array:
         if trial not in self._histories:
@@ -105,9 +136,10 @@ class Bench:
         history = [trial.field]
         try:
             mover = Mover(scheme, trial.field[None], np.atleast_2d(trial.courant), inflow=entering)
+            ceiling = _BLOWN_UP * trial.size
             for _ in range(trial.steps):
                 history.append(mover.advance()[0])
-                if np.abs(history[-1]).max() > 1e6 * trial.size:  # blown up: keep it from overflowing
+                if np.abs(history[-1]).max() > ceiling:  # keep it from overflowing
                     break
         except SchemeError as error:
             raise TrialError(str(error), replace(trial, steps=len(history))) from None
@@ -129,12 +161,27 @@ class Bench:
             for label, field in (("ramps", fields.terraces(12, seed)), ("sharp puffs", fields.puffs(64, seed)))
         ]
         smooth = [Trial("smooth hills", fields.hills(32), courant, 24) for courant in self.courants(0.2, 0.5, 0.8)]
-        return simple + rough + smooth
+        return simple + rough + smooth + [each for trial in self.fine for each in (trial, trial.mirrored)]
+
+    @cached_property
+    def fine(self) -> list[Trial]:
+        return [Trial("a rough field", fields.medley(seed), part * self.limit) for seed, part in enumerate(FINE_SCAN)]
+
+    @cached_property
+    def magnitudes(self) -> list[Trial]:
+        """Rough fields with peaks of about 1, 1e-3 and far above."""
+        trials = [Trial("a rough field", fields.medley(), courant, 2) for courant in self.courants(0.23, 0.67)]
+        return [trial.scaled(factor) for factor in (1e-2, 1e-5, 1e4, self.large) for trial in trials]
+
+    @cached_property
+    def opening(self) -> Trial:
+        """The first run of all, to be compared with the last."""
+        return Trial("noise", fields.noise(8), 0.41 * self.limit)
 
     @cached_property
     def long_runs(self) -> list[Trial]:
         field = 0.7 * fields.hills(48) + 0.3 * fields.noise(48)
-        return [Trial("rough hills", field, courant, 200) for courant in self.courants(0.1, 0.35, 0.6, 0.85, 0.98)]
+        return [Trial("rough hills", field, courant, 200) for courant in self.alternating(0.1, 0.35, 0.6, 0.85, 0.98)]
 
     def search(self, measure: Measure, trials: Iterable[Trial], limit: float) -> Finding:
         """The largest value if all trials keep the limit, or else the smallest case found that breaks it."""
@@ -142,10 +189,28 @@ class Bench:
         for trial in trials:
             value = measure(self, trial)
             if not value <= limit:
-                trial = self._shrunk(trial, lambda smaller: not measure(self, smaller) <= limit)
-                return at_most(measure(self, trial), limit, str(trial))._replace(holds=False)
+                small = self._shrunk(trial, lambda smaller: not measure(self, smaller) <= limit)
+                # A fault that comes and goes may not show a second time.
+                again = measure(self, small)
+                return at_most(value, limit, str(trial)) if again <= limit else at_most(again, limit, str(small))
             largest = max(largest, value)
         return at_most(largest, limit, "")
+
+    def search_past_epsilon(self, measure: Measure, trials: Iterable[Trial], limit: float) -> Finding:
+        """Let off what is tiny in absolute terms and gone from a larger field: that is for `scale-free` to judge."""
+        let_off = [0.0]
+
+        def remaining(bench: Bench, trial: Trial) -> float:
+            value = measure(bench, trial)
+            if limit < value <= _EPSILON_EFFECT / trial.size:
+                let_off.append(value * trial.size)
+                return measure(bench, trial.scaled(self.large))
+            return value
+
+        finding = self.search(remaining, trials, limit)
+        if finding.holds and max(let_off):
+            return finding._replace(note=f"but for {max(let_off):.1g} in absolute terms, from an ε or a threshold")
+        return finding
 
     def _shrunk(self, trial: Trial, fails: Callable[[Trial], bool]) -> Trial:
         def first_failing(candidates: Iterable[Trial]) -> Trial:
@@ -163,7 +228,12 @@ class Bench:
         return first_failing([replace(trial, field=rounded)] if trial.field.size <= _SHOWN_CELLS else [])
 
 
-COURANT_SCAN = (0.003, 0.02, *(index / 20 + 0.013 for index in range(1, 20)), 0.25, 0.5, 0.75, 0.99, 1.0)
+def blew_up(history: Array) -> bool:
+    return not np.abs(history[-1]).max() <= _BLOWN_UP * (history[0].max() or fields.SIZE)
+
+
+def difference(one: Array, other: Array, trial: Trial) -> float:
+    return float(np.abs(one - other).max() / max(trial.size, np.abs(one).max()))
 
 
 def _windows(trial: Trial) -> Iterator[Trial]:

@@ -1,5 +1,6 @@
 """Run the checks that apply, and say which fail and why."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ import pandas as pd
 
 from splitbench.errors import InputError, SchemeError
 from splitbench.families import FAMILIES
-from splitbench.harness.checks import accuracy, face_winds, invariants, processes, shape, stability
+from splitbench.harness.checks import accuracy, face_winds, invariants, processes, shape, stability, stencil
 from splitbench.harness.checks.bench import Bench, TrialError
 from splitbench.harness.checks.finding import Check, Finding
 from splitbench.harness.family import Row, family_named, family_of
@@ -24,6 +25,15 @@ from splitbench.schemes.scheme import Scheme
 from splitbench.schemes.user.isolation import Failure, isolated, last_known
 
 COLUMNS = ("subject", "check", "status", "required", "holds", "measured", "limit", "measures", "case", "note", "cause")
+_NOT_FINITE = "Look for a division by zero on flat or empty fields or in calm air, or the root of a negative number."
+# A fault fails the checks after its own more often than those before it, so the first failure is the one to read.
+SCHEME_CHECKS = (
+    *(invariants.finite, invariants.repeatable, invariants.precision),
+    *(stencil.local, stencil.halo, stencil.shift, stencil.grid_size),
+    *(invariants.mass, invariants.uniform, invariants.inflow, invariants.calm, invariants.mirror),
+    *(accuracy.speed, stability.stability, accuracy.convergence, accuracy.order_rightward, accuracy.order_leftward),
+    *shape.CHECKS,
+)
 
 
 def check(
@@ -54,8 +64,7 @@ def check_rows(scheme: Any, words: list[str], splitting: Any, deposition: Any, f
     if scheme is not None:
         method = load_scheme(scheme, folder)
         method = replace(method, claims=method.claims.adding(words))
-        groups = [invariants, stability, accuracy, shape, *([face_winds] if method.face_winds else [])]
-        checks = [each for group in groups for each in group.CHECKS]
+        checks = [*SCHEME_CHECKS, *(face_winds.CHECKS if method.face_winds else ())]
         rows += run_checks(method.name, checks, Bench(method), method.claims, method.trusted)
         if _handles_sources(method) and not any("hung" in row["cause"] for row in rows):
             carrier = method
@@ -67,7 +76,7 @@ def check_rows(scheme: Any, words: list[str], splitting: Any, deposition: Any, f
         }
         promised = carrier.claims if carrier.whole_step else asked if scheme is None else Claims()
         for label, model in models.items():
-            rows += run_checks(label, processes.CHECKS, model, promised, model.trusted)
+            rows += run_checks(label, processes.checks_of(model), model, promised, model.trusted)
     return rows
 
 
@@ -80,24 +89,24 @@ def require_a_subject(scheme: Any, has_processes: bool, asked: Claims) -> None:
 
 def run_checks(subject: str, checks: Sequence[Check], target: Any, claims: Claims, trusted: bool) -> list[Row]:
     """One failure to give a result is reported once. The other checks that it stops are skipped."""
-    jobs = [partial(_attempt, each, target) for each in checks]
-    rows: list[Row] = []
+    running = sorted(checks, key=lambda each: each.runs_last)
+    jobs = [partial(_attempt, each, target) for each in running]
+    rows: dict[Check, Row] = {}
     reported: dict[str, str] = {}
-    for each, finding in zip(checks, _findings(jobs, trusted), strict=True):
+    for each, finding in zip(running, _findings(jobs, trusted), strict=True):
         required = not each.informative and (not each.claim or bool(getattr(claims, each.claim)))
         status = "measured" if not required else PASS if finding.holds else FAIL
-        cause = each.likely_cause if finding.holds is False else ""
+        cause = (finding.cause or each.likely_cause) if finding.holds is False else ""
         if finding.error:
-            kind = finding.error.partition(", at index")[0]
+            kind = re.sub(r"(?<!line )\b\d+", "", finding.error)  # the same but for indices and sizes
             first = reported.get(kind) or (reported.setdefault(kind, each.name) if required else each.name)
-            cause = f"The code {finding.error}." + (
-                f" {cause}" if kind.startswith(("returned NaN", "returned inf")) else ""
-            )
+            not_finite = kind.startswith(("returned NaN", "returned inf"))
+            cause = f"The code {finding.error}." + f" {_NOT_FINITE}" * not_finite
             if first != each.name:
                 status, cause, finding = "skipped", "", Finding(None, note=f"stopped by the failure of '{first}'")
         verdict = {"status": status, "required": required, "measures": each.measures, "cause": cause}
-        rows.append({"subject": subject, "check": each.name, **finding._asdict(), **verdict})
-    return rows
+        rows[each] = {"subject": subject, "check": each.name, **finding._asdict(), **verdict}
+    return [rows[each] for each in checks]
 
 
 def explained(row: Row) -> str:
@@ -108,7 +117,8 @@ def explained(row: Row) -> str:
         parts[-1] += f" ({row['note']})." if row["note"] else "."
     if row["case"]:
         parts.append(f"Smallest case: {row['case']}.")
-    return " ".join([*parts, row["cause"] if row["cause"].startswith("The code") else f"Likely cause: {row['cause']}"])
+    is_certain = row["cause"].startswith(("The code", "The run"))
+    return " ".join([*parts, row["cause"] if is_certain else f"Likely cause: {row['cause']}"])
 
 
 def _handles_sources(scheme: Scheme) -> bool:

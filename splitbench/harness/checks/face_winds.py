@@ -8,9 +8,9 @@ import numpy as np
 from splitbench.arrays import Array
 from splitbench.harness.checks import fields
 from splitbench.harness.checks.accuracy import LEAST_ORDER, at_least, observed_order
-from splitbench.harness.checks.bench import Bench, Trial
+from splitbench.harness.checks.bench import Bench, Trial, difference
 from splitbench.harness.checks.finding import Finding, at_most, check, worst
-from splitbench.harness.checks.invariants import SYMMETRY, asymmetry, difference, mass_drift
+from splitbench.harness.checks.invariants import SYMMETRY, asymmetry, mass_drift
 from splitbench.harness.checks.shape import OVERSHOOT, undershoot
 
 
@@ -53,7 +53,7 @@ def mass(bench: Bench) -> Finding:
 )
 def mirror(bench: Bench) -> Finding:
     trials = [replace(trial, steps=1) for trial in _trials(bench) if trial.label == "noise"]
-    return bench.search(asymmetry, trials, bench.slack(SYMMETRY))
+    return bench.search_past_epsilon(asymmetry, trials, bench.slack(SYMMETRY))
 
 
 @check(
@@ -110,7 +110,7 @@ def convergence(bench: Bench) -> Finding:
     claim="positive",
 )
 def positive(bench: Bench) -> Finding:
-    return bench.search(undershoot, _trials(bench), bench.slack(OVERSHOOT))
+    return bench.search_past_epsilon(undershoot, _trials(bench), bench.slack(OVERSHOOT))
 
 
 CHECKS = (mass, mirror, continuity, mixing_ratio, convergence, positive)

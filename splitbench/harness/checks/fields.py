@@ -50,6 +50,12 @@ def puffs(cells: int, seed: int = 0) -> Array:
     return SIZE * 10 ** (-6 * random.random(cells) ** 2) * (random.random(cells) < 0.6)
 
 
+def medley(seed: int = 0) -> Array:
+    """Ramps, puffs and noise side by side, with no ties."""
+    field = np.concatenate([terraces(4, seed), puffs(16, seed), noise(12, seed)])
+    return field + 1e-5 * noise(field.size, seed)
+
+
 def hills(cells: int) -> Array:
     """Smooth, with no symmetry."""
     x = 2 * np.pi * np.arange(cells) / cells

@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 
 
 class Finding(NamedTuple):
-    """`holds` is None where the check does not apply. `error` is set if the code gave no result to measure."""
+    """`holds` is None where the check does not apply. `error` is set if the code gave no result to measure.
+
+    `cause` replaces the check's likely cause, where the case itself tells more.
+    """
 
     holds: bool | None
     measured: float = float("nan")
@@ -14,11 +17,15 @@ class Finding(NamedTuple):
     case: str = ""
     note: str = ""
     error: str = ""
+    cause: str = ""
 
 
 @dataclass(frozen=True)
 class Check:
-    """Required always, or if the scheme makes the `claim`. A check that is only `informative` never is."""
+    """Required always, or if the scheme makes the `claim`. A check that is only `informative` never is.
+
+    Checks are listed with root causes first. One that `runs_last` keeps its place in that list.
+    """
 
     name: str
     measures: str
@@ -26,6 +33,7 @@ class Check:
     run: Callable[[Any], Finding]
     claim: str = ""
     informative: bool = False
+    runs_last: bool = False
 
 
 def check(name: str, measures: str, likely_cause: str, **kind: Any) -> Callable[[Callable[[Any], Finding]], Check]:

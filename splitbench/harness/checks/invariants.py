@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from splitbench.harness.checks import fields
-from splitbench.harness.checks.bench import COURANT_SCAN, Bench, Trial
+from splitbench.harness.checks.bench import COURANT_SCAN, Bench, Trial, difference
 from splitbench.harness.checks.finding import Finding, at_most, check, worst
-from splitbench.schemes.user.reach import FARTHEST_REACH, measure_reach
 
-# Odd, even and prime sizes, and those that padding turns into powers of two: loops go wrong at block ends.
-_GRID_SIZES = (8, 9, 10, 11, 16, 17, 23, 32, 40, 48, 61, 64, 100, 112, 128, 240, 257, 1031)
 SYMMETRY = 1e-8
+_CLIPPED = (
+    "Negative or small values are clipped, which creates mass: on a background, none is gained. Limit the fluxes."
+)
+_FLUSHED = "Small values are set to zero or dropped by a threshold: on a background, mass is conserved."
 
 
 def non_finite(bench: Bench, trial: Trial) -> float:
@@ -31,11 +32,14 @@ def change(bench: Bench, trial: Trial) -> float:
 
 
 def asymmetry(bench: Bench, trial: Trial) -> float:
-    return difference(bench.history(trial)[-1], bench.run(trial.mirrored())[-1, ::-1], trial)
+    def measured(trial: Trial) -> float:
+        return difference(bench.history(trial)[-1], bench.history(trial.mirrored)[-1, ::-1], trial)
 
-
-def difference(one: np.ndarray, other: np.ndarray, trial: Trial) -> float:
-    return float(np.abs(one - other).max() / max(trial.size, np.abs(one).max()))
+    if (value := measured(trial)) <= bench.slack(SYMMETRY):
+        return value
+    # A sound scheme may break a tie either way, and round-off can make one. A nudge undoes it.
+    nudged = measured(replace(trial, field=trial.field * (1 + 1e-6 * fields.noise(trial.field.size, 1))))
+    return nudged if nudged <= bench.slack(SYMMETRY) else value
 
 
 @check(
@@ -44,39 +48,50 @@ def difference(one: np.ndarray, other: np.ndarray, trial: Trial) -> float:
     "A division by a difference or a sum that is zero on flat or empty fields, or the root of a negative number.",
 )
 def finite(bench: Bench) -> Finding:
-    return bench.search(non_finite, bench.survey, 0)
+    return bench.search(non_finite, [bench.opening, *bench.survey, *bench.magnitudes], 0)
 
 
 @check(
-    "halo",
-    "cells that one step reaches",
-    "The stencil is wider than the declared halo, or the loop leaves out more cells at the ends than the halo covers.",
+    "precision",
+    "relative round-off in one step",
+    "Values pass through single precision (float32, float, a default or implicit REAL) or are rounded. If that is "
+    "meant, declare precision=single.",
 )
-def halo(bench: Bench) -> Finding:
-    scheme = bench.fitted(32)
-    reaches = {courant: measure_reach(scheme, courant, fields=8) for courant in bench.courants(0.3, 0.9)}
-    courant = max(reaches, key=lambda courant: reaches[courant])
-    note = "it couples all cells" if reaches[courant] >= FARTHEST_REACH else ""
-    finding = at_most(reaches[courant], scheme.halo, f"one changed cell, Courant {courant:.4g}, 1 step", note)
-    if not finding.holds:
-        return finding
-    for trial in (Trial("noise", fields.noise(32), courant) for courant in reaches):
-        wide = bench.run(trial, replace(scheme, halo=scheme.halo + 32))[-1]
-        if not (error := difference(wide, bench.run(trial)[-1], trial)) <= bench.slack(SYMMETRY):
-            note = f"the result changes by {error:.2g} when the padding is widened"
-            return finding._replace(holds=False, case=str(trial), note=note)
-    return finding
+def precision(bench: Bench) -> Finding:
+    def roughness(bench: Bench, trial: Trial) -> float:
+        """The second difference over three fields that differ in the seventh digit."""
+        low, middle, high = (bench.run(trial.scaled(1 + 1.3e-7 * index))[-1] for index in range(3))
+        return difference((low + high) / 2, middle, trial)
+
+    trials = [Trial("noise", fields.noise(12), courant) for courant in bench.courants(0.43)]
+    note = "judged as single precision" if bench.epsilon > 1e-10 else ""
+    return worst([at_most(roughness(bench, trial), bench.slack(1e-11), str(trial), note) for trial in trials])
 
 
 @check(
     "mass",
     "relative change of the total mass",
     "What leaves one cell is not what enters the next: a flux is computed twice in different ways, the update "
-    "overwrites values that it still needs, or negative values are clipped.",
+    "overwrites values that it still needs, or values are clipped or damped.",
 )
 def mass(bench: Bench) -> Finding:
-    scaled = [Trial("noise", fields.noise(16) * scale, 0.4 * bench.limit, 3) for scale in (1e-5, 1e-2, 1e4)]
-    return bench.search(mass_drift, [*bench.survey, *scaled, *bench.long_runs], bench.round_off)
+    # From the mixing ratio of a trace gas to the molecules in a cubic centimetre of air.
+    factors = (1e-2, 1e-5, 1e-8, 1e-12, 1e4, bench.large, *([1e-16, 1e17] if bench.epsilon < 1e-10 else []))
+    plain = [Trial("noise", fields.noise(16), courant, 2) for courant in bench.courants(0.4)]
+    scaled = [trial.scaled(factor) for factor in factors for trial in plain]
+    trials = [*bench.survey, *scaled, *bench.long_runs]
+    finding = bench.search(mass_drift, trials, bench.round_off)
+    if finding.holds:
+        return finding
+    trial = next((trial for trial in trials if not mass_drift(bench, trial) <= bench.round_off), trials[0])
+    history = bench.history(trial)
+    gained = history[-1].sum() > history[0].sum()
+    finding = finding._replace(note="a gain" if gained else "a loss")
+    if mass_drift(bench, replace(trial, field=trial.field + fields.SIZE)) > bench.round_off:
+        return finding
+    if gained and history.min() >= 0:
+        return finding._replace(cause=_CLIPPED)
+    return finding._replace(cause=_FLUSHED) if trial in scaled else finding
 
 
 @check(
@@ -91,7 +106,7 @@ def uniform(bench: Bench) -> Finding:
         for cells, level in levels
         for courant in bench.courants(0.5, 0.13, 0.9)
     )
-    return bench.search(change, trials, bench.round_off)
+    return bench.search(change, trials, bench.cell_round_off)
 
 
 @check(
@@ -103,8 +118,8 @@ def inflow(bench: Bench) -> Finding:
     def departure(bench: Bench, trial: Trial) -> float:
         return float(np.abs(bench.run(trial, inflow=fields.SIZE) / fields.SIZE - 1).max())
 
-    trials = (Trial("inflow into a flat field", np.full(13, fields.SIZE), c, 128) for c in bench.courants(0.45))
-    return bench.search(departure, trials, bench.round_off)
+    trials = (Trial("inflow into a flat field", np.full(13, fields.SIZE), c, 64) for c in bench.courants(0.45))
+    return bench.search(departure, trials, bench.cell_round_off)
 
 
 @check(
@@ -120,7 +135,7 @@ def calm(bench: Bench) -> Finding:
         return difference(bench.history(trial)[-1], (np.roll(trial.field, 1) + np.roll(trial.field, -1)) / 2, trial)
 
     limit = bench.slack(1e-10)
-    finding = bench.search(change, trials, limit)
+    finding = bench.search_past_epsilon(change, trials, limit)
     if finding.holds:
         return finding
     if (averaging := bench.search(beyond_averaging, trials, limit)).holds:
@@ -148,23 +163,9 @@ def mirror(bench: Bench) -> Finding:
         for seed, fraction in enumerate((0.5, *COURANT_SCAN))
     )
     longer = Trial("noise", fields.noise(24), 0.37 * bench.limit, 4)  # sub-cell state shows only after some steps
-    return bench.search(asymmetry, [*trials, longer], bench.slack(SYMMETRY))
-
-
-@check(
-    "shift",
-    "relative difference from the shifted run",
-    "A loop skips or repeats a cell, a block or a work array ends too soon, or the update works in place.",
-)
-def shift(bench: Bench) -> Finding:
-    def dependence_on_place(bench: Bench, trial: Trial) -> float:
-        plain = bench.history(trial)[-1]
-        moves = (1, trial.field.size // 2 + 1)
-        moved = (np.roll(bench.run(replace(trial, field=np.roll(trial.field, by)))[-1], -by) for by in moves)
-        return max(difference(plain, field, trial) for field in moved)
-
-    trials = (Trial("noise", fields.noise(cells), c, 2) for cells in _GRID_SIZES for c in bench.courants(0.43))
-    return bench.search(dependence_on_place, trials, bench.slack(SYMMETRY))
+    return bench.search_past_epsilon(
+        asymmetry, [*trials, longer, *bench.fine, *bench.magnitudes[::2]], bench.slack(SYMMETRY)
+    )
 
 
 @check(
@@ -172,17 +173,17 @@ def shift(bench: Bench) -> Finding:
     "relative difference between two equal runs",
     "State survives between calls (a global, static or SAVE variable), a value is used before it is set, or the step "
     "draws random numbers.",
+    runs_last=True,
 )
 def repeatable(bench: Bench) -> Finding:
+    """Run again what the other checks ran, thousands of calls later and after different cases."""
     findings = []
-    for steps in (1, 12, 60):
-        trial = Trial("noise", fields.noise(16), 0.41 * bench.limit, steps)
-        first = bench.run(trial)[-1]
-        for other in (Trial("", fields.hills(16), -0.7 * bench.limit), Trial("", fields.hills(21), trial.courant, 2)):
-            bench.run(other)
-            case = f"{trial}, run again after another case"
-            findings.append(at_most(difference(first, bench.run(trial)[-1], trial), 16 * bench.epsilon, case))
+    for trial in (bench.opening, bench.opening.mirrored, *bench.fine[::9], *bench.long_runs[:3]):
+        first = bench.history(trial)
+        bench.run(Trial("smooth hills", fields.hills(trial.field.size), -0.7 * trial.courant))
+        second = bench.run(trial)
+        gaps = [difference(one, other, trial) for one, other in zip(first, second, strict=False)]
+        step = next((step for step, gap in enumerate(gaps) if not gap <= 16 * bench.epsilon), int(np.argmax(gaps)))
+        case = f"{replace(trial, steps=step)}, run again after other cases"
+        findings.append(at_most(gaps[step], 16 * bench.epsilon, case if step else ""))
     return worst(findings)
-
-
-CHECKS = (finite, halo, repeatable, mass, uniform, inflow, calm, mirror, shift)

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from splitbench.arrays import Array
+from splitbench.harness.advect import Mover
 from splitbench.harness.checks.accuracy import LEAST_ORDER
-from splitbench.harness.checks.finding import Finding, at_most, check, worst
+from splitbench.harness.checks.finding import Check, Finding, at_most, check, worst
 from splitbench.harness.family import Run
 from splitbench.harness.measures import cell_errors
 from splitbench.harness.stepping.recording import Outcome, budget_error, common_cycle
@@ -19,10 +20,13 @@ from splitbench.harness.transport.runner import run_batch
 from splitbench.scenarios.transport.scenario import Case
 from splitbench.scenarios.transport.settings import build_scenario
 from splitbench.schemes.model import Model
+from splitbench.schemes.splitting import sequence
 
 _SOURCES = np.array([0, 0, 100, 20, 0, 0, 60, 0, 0, 0, 0, 0.0])
 _RAIN = np.array([0, 0, 0, 1, 1, 0, 0.4, 0, 0.7, 0, 0, 0])
 _STIFF = (0.5, 1.0, 1.5, 2.5, 10.0, 1000.0)
+_TOO_SLOW = "Less is removed at a large αΔt than backward Euler removes: a series or a cap is used past its range."
+_FRACTION_ERROR = 1e-6  # above what a constant in single precision causes
 
 
 def _run(model: Model, courant: float, steps: int, **settings: Any) -> tuple[Case, Outcome]:
@@ -57,6 +61,65 @@ def _removal_runs(model: Model, rates: tuple[float, ...]) -> list[tuple[str, Out
 
 
 @check(
+    "consistency",
+    "departure of a process's share of the time from 1",
+    "The fractions of a process do not add up to one step per step: both Strang halves take the full step, or a "
+    "reordering has dropped or doubled it.",
+)
+def consistency(model: Model) -> Finding:
+    gap = max(abs(share - 1) for share in model.splitting.shares().values())
+    return at_most(gap, 1e-9, sequence(model.splitting.steps), model.splitting.inconsistency())
+
+
+@check(
+    "removed fraction",
+    "distance from the range αΔt/(1 + αΔt) … min(αΔt, 1), relative to it",
+    "The formula is not the fraction that is removed in one step: it has a wrong sign or factor, leaves out dry or wet "
+    "removal, or returns what remains.",
+)
+def removed_fraction(model: Model) -> Finding:
+    """Every consistent formula in use lies between backward and forward Euler. Above 1 is for `stiff removal`."""
+    dry, wet, fraction = _fractions(model)
+    total = dry + wet
+    least = np.where(total <= 1, total / (1 + total), -np.inf)
+    excess = np.maximum(least - fraction, fraction - np.where(total <= 1, total, np.inf)) - 4 * model.epsilon
+    return _worst_fraction(np.maximum(excess, 0) / np.maximum(total, 1e-7), dry, wet, fraction)
+
+
+@cache
+def _fractions(model: Model) -> tuple[Array, Array, Array]:
+    totals = np.sort(np.concatenate([[0], np.geomspace(1e-7, 1e4, 111), np.linspace(0.005, 3, 300)]))
+    dry, wet = (np.outer(totals, shares).ravel() for shares in ([1, 0, 0.5, 0.9], [0, 1, 0.5, 0.1]))
+    return dry, wet, model.deposition.fraction(dry, wet)
+
+
+def _worst_fraction(errors: Array, dry: Array, wet: Array, fraction: Array) -> Finding:
+    place = int(np.argmax(errors > _FRACTION_ERROR) if errors.max() > _FRACTION_ERROR else errors.argmax())
+    case = f"dry = {dry[place]:.4g}, wet = {wet[place]:.4g}"
+    return at_most(errors[place], _FRACTION_ERROR, case, f"the formula gives {fraction[place]:.7g}")
+
+
+@check(
+    "sub-cell state",
+    "relative difference from advection alone, times the decay",
+    "add() or scale() damages the shape inside a cell: adding nothing must change nothing, and scaling must act on "
+    "every moment that carries mass. Without them, the harness multiplies every row and adds to the first.",
+)
+def sub_cell_state(model: Model) -> Finding:
+    """Uniform removal commutes with advection."""
+    initial = 1e4 * (1.5 + np.sin(np.arange(12.0) ** 2))  # large against any ε
+    findings = []
+    for rate in (0, 0.3):
+        case, outcome = _run(model, 0.43, 4, initial=initial, dry=rate, periodic=True)
+        scheme = model.scheme.fitted(case.courant, initial.size, periodic=True)
+        alone = Mover(scheme, initial[None], np.array([[case.courant]])).advance(int(outcome.steps[0]))[0]
+        error = _relative(outcome.sample("end")[0] * math.exp(rate * outcome.steps[0]), alone)
+        what = _described(case, f"noise on 12 cells, no emission, αΔt = {rate:g}")
+        findings.append(at_most(error, max(1e-8, _round_off(outcome)), what))
+    return worst(findings)
+
+
+@check(
     "budget",
     "relative gap in emitted = stored + deposited + outflow",
     "The deposition that is reported is not the mass that is removed, a value is clipped, or emission acts for more "
@@ -80,7 +143,9 @@ def emission_alone(model: Model) -> Finding:
         field, exact = outcome.sample("end")[0], _SOURCES * outcome.steps[0]
         in_place = courant == 0 and not model.scheme.diffuses_in_calm
         error = _relative(field, exact) if in_place else _relative(field.sum(), exact.sum())
-        note = f"the mass is {field.sum() / exact.sum():.6g} times Q·t"
+        ratio = field.sum() / exact.sum()
+        misplaced = abs(ratio - 1) <= _round_off(outcome) < error
+        note = "the total is right, but not its place" if misplaced else f"the mass is {ratio:.6g} times Q·t"
         findings.append(at_most(error, _round_off(outcome), _described(case, "three sources, no removal"), note))
     return worst(findings)
 
@@ -94,7 +159,7 @@ def emission_alone(model: Model) -> Finding:
 def decay(model: Model) -> Finding:
     findings = []
     pattern = np.ones(6) if model.scheme.diffuses_in_calm else np.array([1, 0.5, 1, 0.25, 0.75, 1])
-    for rate, (dry, wet) in product((1e-3, 0.1), ((1, 0), (0, 1), (0.4, 0.6))):
+    for rate, (dry, wet) in product((1e-5, 1e-3, 0.1), ((1, 0), (0, 1), (0.4, 0.6))):
         rates = rate * pattern
         case, outcome = _run(model, 0, 20, initial=100, dry=dry * rates, wet=wet * rates, periodic=True)
         left, steps = outcome.sample("end")[0], outcome.steps[0]
@@ -104,7 +169,7 @@ def decay(model: Model) -> Finding:
         # A first-order formula is off by half of αΔt, for the longest time for which it acts.
         longest = max(operator.fraction for step in model.splitting.steps for operator in step)
         limit = 0.75 * rate * max(1, longest) + 4 * outcome.epsilon[0] / rates.min()
-        note = f"it decays at {ratios[np.abs(ratios - 1).argmax()]:.5g} times the rate"
+        note = f"it decays at {ratios[np.abs(ratios - 1).argmax()]:z.5g} times the rate"
         findings.append(at_most(np.abs(ratios - 1).max(), limit, what, note))
         gap = np.abs(outcome.deposition[0] * steps - (100 - left)).max() / 100
         findings.append(at_most(gap, _round_off(outcome), what, "the deposit that is reported against the mass lost"))
@@ -135,7 +200,7 @@ def transport(model: Model) -> Finding:
 
 @check(
     "stiff removal",
-    "excess over what was emitted, relative to it",
+    "relative excess over what removal can do",
     "More is removed than a cell holds when αΔt is large. 1 − exp(−αΔt) or αΔt/(1 + αΔt) never does that.",
 )
 def stiff(model: Model) -> Finding:
@@ -153,7 +218,12 @@ def stiff(model: Model) -> Finding:
             # Backward Euler keeps 1/(1 + αΔt) per step, and is the slowest formula in use.
             kept = np.abs(outcome.sample("end")).max() / 100 * (1 + rate * outcome.steps[0])
             what = _described(flat, f"a flat field, αΔt = {rate:g}")
-            yield at_most(np.maximum(kept - 1, 0), 1e3 * _round_off(outcome), what, "the field fails to decay")
+            finding = at_most(np.maximum(kept - 1, 0), 1e3 * _round_off(outcome), what, "the field fails to decay")
+            yield finding._replace(cause=_TOO_SLOW if outcome.lowest[0] >= 0 else "")
+        dry, wet, fraction = _fractions(model)
+        yield _worst_fraction(np.maximum(fraction - 1, 0), dry, wet, fraction)
+        too_little = _worst_fraction(np.maximum(1 - 1 / (1 + dry + wet) - fraction, 0), dry, wet, fraction)
+        yield too_little._replace(cause=_TOO_SLOW)
 
     return worst(list(findings()))
 
@@ -173,7 +243,8 @@ def positive(model: Model) -> Finding:
 @check(
     "mirror with sources",
     "relative difference from the mirrored run",
-    "Emission or removal is taken from a fixed neighbour, whichever way the wind blows.",
+    "Emission or removal is taken from a fixed neighbour, whichever way the wind blows, or add() leaves a cell "
+    "lopsided.",
 )
 def mirror(model: Model) -> Finding:
     uneven = 1 + 0.3 * np.sin(np.arange(12.0))  # no ties for the scheme to break
@@ -205,4 +276,10 @@ def see_saw(model: Model) -> Finding:
     return Finding(None, 100 * np.ptp(outcome.concentration[0, :, 4]) / solve(case).concentration[4], case=what)
 
 
-CHECKS = (emission_alone, decay, budget, transport, stiff, mirror, positive, source_cell, see_saw)
+def checks_of(model: Model) -> list[Check]:
+    """Those that apply, root causes first."""
+    split, formula = not model.scheme.whole_step, model.splitting.uses_formula
+    # Only for this order and formula is the decay known exactly.
+    own_state = not model.scheme.trusted and (model.splitting.name, model.deposition.name) == ("1", "exponential")
+    first = [consistency] * split + [removed_fraction] * formula + [emission_alone, decay, budget]
+    return [*first, *[sub_cell_state] * own_state, mirror, transport, stiff, positive, source_cell, see_saw]

@@ -1,18 +1,25 @@
 """The properties that are always measured, and required of a scheme that claims them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from splitbench.harness.checks import fields
-from splitbench.harness.checks.bench import Bench, Trial
+from splitbench.harness.checks.bench import Bench, Measure, Trial, difference
 from splitbench.harness.checks.finding import Finding, at_most, check, worst
-from splitbench.harness.checks.invariants import SYMMETRY, difference
+from splitbench.harness.checks.invariants import SYMMETRY
 from splitbench.harness.measures import total_variation
 
 OVERSHOOT = 1e-11
 # Powers of two from 1e-20 to 1e20, which change no rounding and so no choice that the scheme makes.
 _SCALES = tuple(2.0**power for power in (-17, 17, -33, 33, -50, 50, -67, 67))
+
+
+def _search(bench: Bench, measure: Measure, limit: float) -> Finding:
+    return bench.search_past_epsilon(measure, [*bench.survey, *bench.magnitudes, *bench.long_runs], bench.slack(limit))
+
+
+def overshoot(bench: Bench, trial: Trial) -> float:
+    history = bench.history(trial)
+    return float(np.maximum(history.max() - history[0].max(), history[0].min() - history.min()) / trial.size)
 
 
 def undershoot(bench: Bench, trial: Trial) -> float:
@@ -27,7 +34,7 @@ def undershoot(bench: Bench, trial: Trial) -> float:
     claim="positive",
 )
 def positive(bench: Bench) -> Finding:
-    return bench.search(undershoot, bench.survey, bench.slack(OVERSHOOT))
+    return _search(bench, undershoot, OVERSHOOT)
 
 
 _NOT_MONOTONE = (
@@ -38,11 +45,7 @@ _NOT_MONOTONE = (
 
 @check("monotone: bounds", "overshoot, relative to the peak", _NOT_MONOTONE, claim="monotone")
 def bounded(bench: Bench) -> Finding:
-    def overshoot(bench: Bench, trial: Trial) -> float:
-        history = bench.history(trial)
-        return float(np.maximum(history.max() - history[0].max(), history[0].min() - history.min()) / trial.size)
-
-    return bench.search(overshoot, bench.survey, bench.slack(10 * OVERSHOOT))
+    return _search(bench, overshoot, 10 * OVERSHOOT)
 
 
 @check("monotone: variation", "relative growth of the total variation", _NOT_MONOTONE, claim="monotone")
@@ -51,7 +54,7 @@ def diminishing(bench: Bench) -> Finding:
         variation = total_variation(bench.history(trial), periodic=True)
         return float((variation.max() - variation[0]) / max(variation[0], trial.size))
 
-    return bench.search(growth, bench.survey, bench.slack(10 * OVERSHOOT))
+    return _search(bench, growth, 10 * OVERSHOOT)
 
 
 @check(
@@ -67,7 +70,7 @@ def scale_free(bench: Bench) -> Finding:
         for courant in bench.courants(0.43):
             trial = Trial(label, field / fields.SIZE, courant, 2)
             for scale in _SCALES:
-                scaled = replace(trial, field=trial.field * scale)
+                scaled = trial.scaled(scale)
                 error = difference(bench.history(trial)[-1], bench.run(scaled)[-1] / scale, trial)
                 findings.append(at_most(error, bench.slack(SYMMETRY), str(scaled)))
     return worst(findings)

@@ -1,18 +1,30 @@
 """Does any wave grow, however slowly, anywhere in the Courant range?"""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from splitbench.arrays import Array
 from splitbench.harness.checks import fields
-from splitbench.harness.checks.bench import COURANT_SCAN, Bench, Trial
+from splitbench.harness.checks.bench import COURANT_SCAN, FINE_SCAN, Bench, Trial, blew_up
 from splitbench.harness.checks.finding import Finding, at_most, check
+from splitbench.harness.checks.shape import overshoot
 
 _SPECTRUM_CELLS = 256
 _SLOWEST_GROWTH = 1e-7  # per step: 1 % in 100,000 steps, and above what constants in single precision cause
 _SWELLING = 1.25  # a scheme that steepens or rings stays below this
 _FOLLOWED_RUNS, _FOLLOWED_STEPS = 2, 1600
+
+
+class _Regime(NamedTuple):
+    """Waves of this height on this background, if the scheme is linear for them to within `tolerance`."""
+
+    background: float
+    height: float
+    tolerance: float
+    limit: float
 
 
 @check(
@@ -22,33 +34,69 @@ _FOLLOWED_RUNS, _FOLLOWED_STEPS = 2, 1600
     "beyond its design, claim max-courant.",
 )
 def stability(bench: Bench) -> Finding:
-    limit = max(_SLOWEST_GROWTH, 64 * bench.epsilon)
-    scan = bench.courants(*sorted(COURANT_SCAN))
-    spectra = {courant: gains for courant in scan if (gains := _linear_gains(bench, courant)) is not None}
-    for courant, gains in spectra.items():
-        if not (growth := float(gains.max() - 1)) <= limit:
-            mode = int(gains.argmax())
+    linear = _Regime(0, fields.SIZE, bench.cell_round_off, max(_SLOWEST_GROWTH, bench.cell_round_off / 4))
+    # WENO's weights and positive limiters do not act on ripples. Round-off blurs those, so the limit is wider.
+    ripples = _Regime(fields.SIZE, 1e-8 * fields.SIZE, 1e-5, 1e-4)
+    regimes = (linear, ripples) if bench.epsilon < 1e-10 else (linear,)
+    regime = next((each for each in regimes if _is_linear(bench, each, 0.43 * bench.limit)), None)
+    spectral = _fastest_wave(bench, regime) if regime else None
+    if spectral and not spectral.holds:
+        return spectral
+    swelling = _lasting_growth(bench)
+    if not swelling.holds:
+        return swelling
+    return spectral if spectral and regime is linear else _negative_diffusion(bench) or swelling
+
+
+def _response(bench: Bench, regime: _Regime, shape: Array, courant: float, steps: int) -> Array:
+    trial = Trial("ripples" if regime.background else "a spike", regime.background + regime.height * shape, courant)
+    return (bench.run(replace(trial, steps=steps))[-1] - regime.background) / regime.height
+
+
+def _gains(bench: Bench, regime: _Regime, courant: float) -> Array:
+    """G for every wavelength, from the response to one impulse."""
+    return np.fft.rfft(_response(bench, regime, 1.0 * (np.arange(_SPECTRUM_CELLS) == 0), courant, 1))
+
+
+def _is_linear(bench: Bench, regime: _Regime, courant: float) -> bool:
+    """Whether the gains explain two steps on noise. One step would not show any sub-cell state."""
+    noise = fields.noise(_SPECTRUM_CELLS) / fields.SIZE
+    predicted = np.fft.irfft(np.fft.rfft(noise) * _gains(bench, regime, courant) ** 2)
+    error = np.abs(_response(bench, regime, noise, courant, 2) - predicted).max()
+    return bool(error <= regime.tolerance * np.abs(predicted).max())
+
+
+def _fastest_wave(bench: Bench, regime: _Regime) -> Finding:
+    scan = sorted(bench.courants(*COURANT_SCAN) + bench.alternating(*FINE_SCAN), key=abs)
+    spectra = {courant: np.abs(_gains(bench, regime, courant)) for courant in scan}
+    growths = {courant: float(gains.max() - 1) for courant, gains in spectra.items()}
+    growing = [courant for courant in scan if not growths[courant] <= regime.limit]
+    for courant in sorted(growing, key=lambda courant: -growths[courant]):
+        if _is_linear(bench, regime, courant):
+            mode = int(spectra[courant].argmax())
             wave = f"a wave {_SPECTRUM_CELLS / mode:.3g} cells long" if mode else "a uniform field"
-            return at_most(growth, limit, f"{wave}, Courant {courant:.4g}, 1 step", "relative growth per step")
-    short = [Trial("noise", fields.noise(48), courant, 8) for courant in scan if courant not in spectra]
-    finding = bench.search(_swelling, [*short, *bench.long_runs], _SWELLING)
-    if finding.holds and len(spectra) == len(scan):
-        return at_most(
-            max(0, max(gains.max() for gains in spectra.values()) - 1), limit, "", "relative growth per step"
-        )
-    if finding.holds:
-        finding = _followed(bench) or finding
-    return finding._replace(note=finding.note or "amplitude over its initial value")
+            wave += ", as a ripple on a flat field" if regime.background else ""
+            note = f"relative growth per step, first seen at Courant {growing[0]:.4g}"
+            return at_most(growths[courant], regime.limit, f"{wave}, Courant {courant:.4g}, 1 step", note)
+    largest = max([0, *(growths[courant] for courant in scan if courant not in growing)])
+    return at_most(largest, regime.limit, "", "relative growth per step")
 
 
-def _linear_gains(bench: Bench, courant: float) -> Array | None:
-    """|G| for every wavelength, from the response to one impulse; None unless that response explains the scheme."""
-    impulse = fields.SIZE * (np.arange(_SPECTRUM_CELLS) == 0)
-    gains = np.fft.rfft(bench.run(Trial("a spike", impulse, courant))[-1]) / fields.SIZE
-    trial = Trial("noise", fields.noise(_SPECTRUM_CELLS), courant, 2)  # two steps, to show any sub-cell state
-    predicted = np.fft.irfft(np.fft.rfft(trial.field) * gains**2)
-    is_linear = np.abs(bench.run(trial)[-1] - predicted).max() <= bench.round_off * np.abs(predicted).max()
-    return np.abs(gains) if is_linear else None
+def _negative_diffusion(bench: Bench) -> Finding | None:
+    """Growth of long waves in proportion to k², which is too slow to watch. Steepening limiters fade faster with k."""
+
+    def diffusivity(trial: Trial) -> float:
+        before, after = np.abs(np.fft.rfft(bench.run(trial)[[0, -1]])[:, 1])
+        return float(np.log(before / after) / trial.steps / (2 * np.pi / trial.field.size) ** 2)
+
+    limit = max(1e-6, 1e5 * bench.epsilon)
+    for courant in bench.alternating(0.1, 0.5, 0.9):
+        coarse, fine = (Trial("a sine wave", fields.wave(cells), courant, 4) for cells in (256, 1024))
+        growth = -diffusivity(fine)
+        # A scheme that keeps its bounds may be as antidiffusive as it likes.
+        if growth > max(limit, -0.7 * diffusivity(coarse)) and any(overshoot(bench, t) > limit for t in bench.survey):
+            return at_most(growth, limit, str(fine), "as a negative diffusivity, in cells² per step")
+    return None
 
 
 def _amplitudes(history: Array) -> Array:
@@ -58,19 +106,32 @@ def _amplitudes(history: Array) -> Array:
         return np.minimum(spread / spread[0], extent / extent[0]) if extent[0] > 0 else np.zeros(len(history))
 
 
-def _swelling(bench: Bench, trial: Trial) -> float:
-    return float(_amplitudes(bench.history(trial)).max())
+def _lasting_growth(bench: Bench) -> Finding:
+    """ENO's amplitude can leap for a step. So follow the runs that swell most, and judge how they end."""
+    short = [Trial("noise", fields.noise(48), courant, 8) for courant in bench.alternating(*COURANT_SCAN)] + bench.fine
+    peaks = {trial: _amplitudes(bench.history(trial)).max() for trial in short}
+    swollen = [trial for trial in sorted(peaks, key=lambda trial: -peaks[trial])[:2] if not peaks[trial] <= 1.05]
 
+    def trials() -> Iterator[Trial]:
+        yield from bench.long_runs
+        yield from (replace(trial, steps=200) for trial in swollen)
+        # A growing wave can hide behind others that still decay.
+        rates = {trial: _steadiest_growth(bench.history(trial)) for trial in bench.long_runs}
+        growing = [trial for trial in sorted(rates, key=lambda trial: -rates[trial]) if rates[trial] > 0]
+        yield from (replace(trial, steps=_FOLLOWED_STEPS) for trial in growing[:_FOLLOWED_RUNS])
 
-def _followed(bench: Bench) -> Finding | None:
-    """A growing wave can hide behind others that still decay. Follow the runs in which one has kept growing."""
-    rates = {trial: _steadiest_growth(bench.history(trial)) for trial in bench.long_runs}
-    for trial in sorted(rates, key=lambda trial: -rates[trial])[:_FOLLOWED_RUNS]:
-        if rates[trial] > 0:
-            longer = replace(trial, steps=_FOLLOWED_STEPS)
-            if not (swelling := _swelling(bench, longer)) <= _SWELLING:
-                return at_most(swelling, _SWELLING, str(longer))
-    return None
+    largest, note = 0.0, "amplitude over its initial value"
+    for trial in trials():
+        history = bench.history(trial)
+        amplitudes = _amplitudes(history)
+        if blew_up(history):
+            return at_most(
+                amplitudes[-1], _SWELLING, str(replace(trial, steps=len(history) - 1)), f"{note}: it blew up"
+            )._replace(holds=False)
+        if not (lasting := float(np.median(amplitudes[-trial.steps // 4 :]))) <= _SWELLING:
+            return at_most(lasting, _SWELLING, str(trial), note)
+        largest = max(largest, lasting)
+    return at_most(largest, _SWELLING, "", note)
 
 
 def _steadiest_growth(history: Array) -> float:
@@ -78,6 +139,3 @@ def _steadiest_growth(history: Array) -> float:
     waves = np.abs(np.fft.rfft(history[:: (len(history) - 1) // 4]))[:, 1:]
     visible = waves[1:].min(axis=0) > 1e-3 * waves[0].max()
     return float((waves[2:, visible] / waves[1:-1, visible]).min(axis=0).max(initial=1) - 1)
-
-
-CHECKS = (stability,)

@@ -3,6 +3,7 @@
 import copy
 import inspect
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,11 +16,14 @@ from splitbench.schemes.scheme import Rates, Scheme, Stepper, Wind
 from splitbench.schemes.user import pulse
 from splitbench.schemes.user.declaration import Declaration
 from splitbench.schemes.user.importing import positional_parameters
-from splitbench.schemes.user.reach import FARTHEST_REACH, measure_reach
+from splitbench.schemes.user.reach import EVERYWHERE, FAR, end_effects, measure_reach, spoiled_depths
 
 # Wide enough for loops that skip a few cells at each end, whatever their stencil.
 _SMALLEST_UNDECLARED_HALO = 8
+_WIDEST_MARGIN = 24  # a loop that leaves out more than this has a fault, not ghost cells
 _PLAIN, _WHOLE = 2, 5  # arguments of a step
+_NUMBER_AS_ARRAY = re.compile(r"'float' (object is not (subscriptable|iterable)|has no len|object has no attr)|0-dim")
+_ARRAY_AS_NUMBER = re.compile(r"truth value of an array|could not be broadcast|converted to Python scalars")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,14 +39,23 @@ class UserScheme(Scheme):
     def fitted(self, courant: float, cells: int, periodic: bool) -> "UserScheme":
         pulse.slots[pulse.STEP] = 0
         stepper = self.stepper()
+        probe = 0.93 * courant  # at a whole number, many schemes are a plain shift
         try:
-            reach = measure_reach(self, courant, stepper)
+            reach = measure_reach(self, probe, stepper).cells
+            measured = replace(self, precision="single") if stepper.saw_single else self
+            if self.declaration.halo:
+                return measured
+            if measured.epsilon != self.epsilon:
+                reach = measure_reach(measured, probe, stepper).cells
+            margin = max(spoiled_depths(end_effects(self, probe, stepper), measured.epsilon))
         except SchemeError:  # the run itself will meet this, and report it with its case and step
             return self
-        halo = self.declaration.halo or max(_SMALLEST_UNDECLARED_HALO, reach + 2)
-        if periodic and reach >= FARTHEST_REACH and not self.declaration.halo:
+        # To spare: limiters hide some of the reach, and an implicit scheme's tail goes on below round-off.
+        halo = FAR if reach == EVERYWHERE else max(_SMALLEST_UNDECLARED_HALO, reach + 2 + reach // 4)
+        halo = max(halo, margin if margin <= _WIDEST_MARGIN else 0)
+        if periodic and reach >= FAR:
             halo = cells * math.ceil(halo / cells)  # whole copies, so that a spectral scheme sees a periodic array
-        return replace(self, halo=halo, precision="single" if stepper.saw_single else self.precision)
+        return replace(measured, halo=halo)
 
 
 def adapt(target: Any, name: str, declaration: Declaration, native: bool = False) -> UserScheme:
@@ -125,7 +138,7 @@ class UserStepper(Stepper):
         new = np.empty_like(state)
         for case, worker in enumerate(self.workers):
             given = self._given(state, case)
-            returned = pulse.call(getattr(worker, "step", worker), given, self._courant(wind, case))
+            returned = self._step(worker, given, self._courant(wind, case))
             new[:, case] = self._field(given if returned is None else returned, given.shape, "the field")
         return new
 
@@ -133,12 +146,24 @@ class UserStepper(Stepper):
         new, deposited = np.empty_like(state), np.empty_like(state[0])
         for case, worker in enumerate(self.workers):
             given, own_rates = self._given(state, case), (rate[case].astype(self.dtype) for rate in rates)
-            returned = pulse.call(getattr(worker, "step", worker), given, self._courant(wind, case), *own_rates)
+            returned = self._step(worker, given, self._courant(wind, case), *own_rates)
             if not isinstance(returned, tuple | list) or len(returned) != 2:
                 raise SchemeError("a whole step must return two arrays: the new field and the mass deposited")
             new[:, case] = self._field(given if returned[0] is None else returned[0], given.shape, "the field")
             deposited[case] = self._field(returned[1], given.shape[-1:], "the deposition")
         return new, deposited
+
+    def _step(self, worker: Any, *arguments: Any) -> Any:
+        try:
+            return pulse.call(getattr(worker, "step", worker), *arguments)
+        except SchemeError as error:
+            if self.scheme.face_winds and _ARRAY_AS_NUMBER.search(str(error)):
+                hint = "With face winds declared, courant is an array of len(c) + 1 values"
+            elif not self.scheme.face_winds and _NUMBER_AS_ARRAY.search(str(error)):
+                hint = "courant is one number; for one per face, add ,face-winds after the scheme's name"
+            else:
+                raise
+            raise SchemeError(f"{error}. {hint}") from error.__cause__
 
     def _new_worker(self) -> Any:
         target = self.scheme.target
@@ -175,13 +200,16 @@ class UserStepper(Stepper):
 
     def _numbers(self, returned: Any, what: str) -> Array:
         array = real_numbers(returned, what)
-        self.saw_single |= array.dtype == np.float32
+        self.saw_single |= array.dtype.char == "f"
         return array
 
     def _field(self, returned: Any, shape: tuple[int, ...], what: str) -> Array:
         array = self._numbers(returned, what)
         if array.shape != shape:
-            raise SchemeError(f"returned the wrong shape for {what}: {array.shape}, not the {shape} that it was given")
+            hint = ". Return the ends too, with any values" if array.ndim == 1 and array.size < shape[-1] else ""
+            raise SchemeError(
+                f"returned the wrong shape for {what}: {array.shape}, not the {shape} that it was given{hint}"
+            )
         halo = self.scheme.halo
         used = array[..., halo:-halo]
         if not np.isfinite(used).all():

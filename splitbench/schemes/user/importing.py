@@ -5,7 +5,7 @@ import importlib
 import inspect
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from functools import reduce
 from pathlib import Path
 from types import ModuleType
@@ -15,6 +15,7 @@ from splitbench.errors import InputError, unknown
 from splitbench.schemes.user.pulse import describe
 
 MODULE_PREFIX = "_splitbench_user_"
+_siblings: set[str] = set()  # the modules that the last file imported from its own folder
 
 
 def import_object(location: str, symbol: str, folder: Path) -> Callable[..., Any]:
@@ -53,9 +54,20 @@ def _run_file(path: Path) -> ModuleType:
     module = ModuleType(MODULE_PREFIX + hashlib.sha256(bytes(path.resolve())).hexdigest()[:12])
     module.__file__ = str(path.absolute())
     sys.modules[module.__name__] = module
-    with _importing(str(path), path.parent):
-        exec(code, vars(module))
+    while _siblings:  # they may have been edited since, or have namesakes beside this file
+        sys.modules.pop(_siblings.pop(), None)
+    known = set(sys.modules)
+    try:
+        with _importing(str(path), path.parent):
+            exec(code, vars(module))
+    finally:
+        new = set(sys.modules) - known
+        _siblings.update(name for name in new if _is_in(path.parent.absolute(), name))
     return module
+
+
+def _is_in(folder: Path, name: str) -> bool:
+    return getattr(sys.modules[name], "__file__", None) == str(folder / f"{name}.py")
 
 
 def _import_module(name: str, folder: Path) -> ModuleType:
@@ -68,10 +80,18 @@ def _import_module(name: str, folder: Path) -> ModuleType:
 @contextmanager
 def _importing(location: str, folder: Path) -> Iterator[None]:
     """Siblings can be imported, prints stay out of the results, and a failure names its line."""
-    if str(folder.absolute()) not in sys.path:
-        sys.path.append(str(folder.absolute()))
+    place, wrote_no_bytecode = str(folder.absolute()), sys.dont_write_bytecode
+    sys.path.insert(0, place)
+    sys.dont_write_bytecode = True
+    importlib.invalidate_caches()
     try:
         with redirect_stdout(sys.stderr):
             yield
     except (Exception, SystemExit) as error:
         raise InputError(f"{location}: importing it raised {describe(error)}") from None
+    finally:
+        sys.dont_write_bytecode = wrote_no_bytecode
+        with suppress(ValueError):
+            sys.path.remove(place)
+        if place not in sys.path:  # last from now on: for imports inside a step, without hiding any of ours
+            sys.path.append(place)
