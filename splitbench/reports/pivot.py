@@ -47,7 +47,9 @@ def pivots(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
     rows = layout.names("rows", frame)
     across = layout.names("columns", frame)
     if not across:
-        few_winds = frame.groupby("scenario")["courant"].nunique().max() <= _MOST_WINDS
+        winds = frame.groupby("scenario")["courant"].nunique().max()
+        # A column's one diffusion number follows from its layers, and would only clutter the heading.
+        few_winds = winds <= _MOST_WINDS and not (winds == 1 and "lowest_layer" in frame)
         across = [name for name in ("scenario", "courant")[: 1 + few_winds] if name not in rows]
     rows = rows or [next((name for name in ("model", "scenario") if name not in across), "area")]
     if both := set(rows) & set(across):

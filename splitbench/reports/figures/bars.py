@@ -65,7 +65,8 @@ def draw_areas(frame: pd.DataFrame, highlighted: Collection[str] = ()) -> Figure
         by_area = part.rows.groupby("area", sort=False)
         bars = {f"{area} area": _mean_bars(own, "model", "rr_percent") for area, own in by_area}
         bold = set(part.rows["model"][part.rows["scheme"].isin(highlighted)]) if highlighted else set()
-        panels.append(_Panel(part.measure, models, bars, bold))
+        measure = part.measure + (f", {next(iter(bars))}" if len(bars) == 1 else "")
+        panels.append(_Panel(measure, models, bars, bold))
         notes += cut
     return _draw(frame, panels, notes)
 
@@ -104,7 +105,8 @@ def _draw(frame: pd.DataFrame, panels: list[_Panel], notes: list[str]) -> Figure
     handles: dict[str, Any] = {}
     for axes, panel in zip(all_axes, panels, strict=True):
         handles |= _draw_panel(axes, panel, series)
-    add_legend(figure, list(handles.values()))
+    if len(handles) > 1:
+        add_legend(figure, list(handles.values()))
     statuses = [status for panel in panels for bars in panel.bars.values() for _, status in bars.values()]
     return captions.add_notes(figure, frame, [*dict.fromkeys(notes), *captions.mark_notes(statuses)])
 

@@ -68,7 +68,8 @@ def scenario_name(frame: pd.DataFrame, scenario: object) -> str:
 
 
 def case_name(frame: pd.DataFrame, scenario: object, courant: Any) -> str:
-    return scenario_name(frame, scenario) + (f", u = {courant:g}" if pd.notna(courant) else "")
+    symbol = "u =" if scenario_family(frame, scenario) == TRANSPORT else "Courant"
+    return scenario_name(frame, scenario) + (f", {symbol} {courant:g}" if pd.notna(courant) else "")
 
 
 def x_label(scenario: Mapping[str, Any]) -> str:
@@ -114,7 +115,7 @@ def some(names: Sequence[object], most: int = _MOST_NAMES) -> str:
 def averaged_note(frame: pd.DataFrame) -> str:
     scenarios = frame["scenario"].unique()
     courants = [f"{courant:g}" for courant in frame["courant"].dropna().unique()] if "courant" in frame else []
-    winds = f" at u = {some(courants)}" if courants else ""
+    winds = f" at Courant {some(courants)}" if courants else ""
     return f"{'Mean over' if len(scenarios) > 1 or len(courants) > 1 else 'On'} {some(list(scenarios))}{winds}."
 
 

@@ -26,7 +26,9 @@ def convergence(*, refine: Any = None, levels: int | None = None, **selection: A
 
 
 def draw_convergence(frame: pd.DataFrame) -> Figure:
-    rows = captions.plain(frame, "scenario", "courant", "model", "refine", "cells", "dt", "l1", "order", "status")
+    rows = captions.plain(
+        frame, "scenario", "courant", "model", "refine", "cells", "dt", "l1", "order", "verdict", "status"
+    )
     groups = rows.groupby(["scenario", "courant", "refine"], sort=False, dropna=False)
     studies, notes = first_few([own for _, own in groups], "cases", 12)
     legends = [_legend(study) for study in studies]
@@ -48,7 +50,8 @@ def _legend(study: pd.DataFrame) -> tuple[Styles, list[Line2D]]:
     for model, own in study.groupby("model", sort=False):
         order = own["order"].iloc[0]
         verdict = [f"order {order:.2f}"] if np.isfinite(order) else []
-        remarks[model] = f": {literal(', '.join(verdict + captions.flags_of(own['status'])) or own['verdict'].iloc[0])}"
+        remark = ", ".join(verdict + captions.flags_of(own["status"])) or own["verdict"].iloc[0].partition(":")[0]
+        remarks[model] = f": {literal(remark)}"
     styles = Styles(list(remarks))
     return styles, [*styles.handles(remarks), Line2D([], [], label="slopes of known order", **_SLOPE)]
 
@@ -76,7 +79,8 @@ def _draw_study(axes: Axes, study: pd.DataFrame, styles: Styles, in_time: bool) 
 def _draw_slopes(axes: Axes, sound: pd.DataFrame) -> None:
     """Each just below the end of the lowest series that comes near its order."""
     ends = sound.groupby("model", sort=False).tail(1)
-    for order, own in ends.groupby(ends["order"].fillna(1).round().clip(lower=1)):
+    orders = ends["order"] if ends["order"].notna().any() else ends["order"].fillna(1)
+    for order, own in ends.groupby(orders.round().clip(lower=1)):
         right, error = own.sort_values("l1").iloc[0][["fineness", "l1"]]
         x = np.array([max(right / 4, sound["fineness"].min()), right])
         errors = error / 2 * (right / x) ** order

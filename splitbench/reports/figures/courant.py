@@ -26,6 +26,7 @@ from splitbench.reports.figures.panels import (
 from splitbench.reports.figures.style import BLACK, literal
 
 _COURANTS = tuple(twentieths / 20 for twentieths in range(2, 20))
+_CROSS_ROWS = 5
 _AXES = {"courant": "Courant number", "alpha_dt": "largest αΔt", "resolution": "parts into which a cell is cut"}
 _FLAGGED: dict[str, Any] = {
     "marker": "o",
@@ -66,7 +67,10 @@ def draw_curves(frame: pd.DataFrame) -> Figure:
 def _draw_panel(axes: Axes, points: pd.DataFrame, axis: str, styles: Styles) -> None:
     points["sound"] = list(map(captions.has_result, points["rr_percent"], points["status"]))
     low, high = log_range(points["rr_percent"][points["sound"]].tolist())
-    high *= 1 if points["sound"].all() else (high / low) ** 0.06
+    # Crosses stand above the curves, in a row for each of the first few models that need one.
+    lost = points["model"][~points["sound"]].unique()
+    heights = {model: 0.97 - 0.035 * (index % _CROSS_ROWS) for index, model in enumerate(lost)}
+    high *= (high / low) ** (0.05 * min(len(lost), _CROSS_ROWS))
     axes.set(yscale="log", ylim=(low, high), xscale="linear" if axis == "courant" else "log")
     label_plainly(axes.yaxis, low, high)
     for model, own in points.sort_values(axis).groupby("model", sort=False):
@@ -75,7 +79,7 @@ def _draw_panel(axes: Axes, points: pd.DataFrame, axis: str, styles: Styles) -> 
         axes.plot(x, errors, **style, markevery=max(1, len(x) // 20))
         flagged = (own["status"] != OK).to_numpy()
         axes.plot(x[flagged], errors[flagged], color=style["color"], **_FLAGGED)
-        top = np.full((~sound).sum(), 0.97)
+        top = np.full((~sound).sum(), heights.get(model, 0))
         axes.plot(x[~sound], top, color=style["color"], transform=axes.get_xaxis_transform(), **_NO_RESULT)
 
 

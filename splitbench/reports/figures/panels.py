@@ -71,7 +71,8 @@ def name_rows(axes: Axes, places: Any, names: Sequence[str], bold: Collection[st
 
 def label_plainly(axis: Axis, low: float, high: float) -> None:
     """A logarithmic axis with the ticks 1, 2, 5, 10, which read better than powers."""
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 300 * low else (1,)
+    axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

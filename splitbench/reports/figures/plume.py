@@ -89,6 +89,8 @@ def plume_error(**selection: Any) -> Figure:
 
 
 def draw_errors(frame: pd.DataFrame) -> Figure:
+    if any(captions.family_of(frame, name) != "plume" for name in frame.attrs.get("scenarios", ())):
+        raise InputError("only runs of a plume in x-z have a usual figure. `splitbench figure` lists others")
     rows = captions.plain(frame, "scenario", "courant", "model", "time", "status", "message", *_MEASURES)
     cases = list(rows.groupby(["scenario", "courant"], sort=False))
     models = list(rows["model"].unique())
@@ -133,8 +135,10 @@ def _with_scenario(selection: dict[str, Any]) -> dict[str, Any]:
 
 
 def _last_fields(selection: dict[str, Any], usual_models: list[str]) -> list[_Field]:
-    models = {} if selection.keys() & {"scheme", "splitting", "model"} else {"model": usual_models}
-    runs = Selection(**(models | _with_scenario(selection))).runs()
+    chosen = _with_scenario(selection)
+    if not chosen.keys() & {"scheme", "splitting", "model"}:
+        chosen["model"] = usual_models
+    runs = Selection(**chosen).runs()
     if len(runs) > _MOST_PANELS:
         raise InputError(f"the figure holds at most {_MOST_PANELS} runs, but {len(runs)} are selected")
     lasts = ([*watched(simulation_of(each, 1))][-1].fields for each in runs)

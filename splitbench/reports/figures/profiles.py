@@ -20,6 +20,7 @@ from splitbench.reports.figures.style import EXACT, GREY, literal, new_figure
 
 _MOST_POINTS = 600
 _MOST_MARKERS = 60
+_FEW_MODELS = 3  # more would hide the exact curve, which then goes on top
 _VISIBLE = 0.003  # of the peak: the view ends where all curves stay below it
 _EMISSION_DEPTH = 0.25  # of the height above the axis
 
@@ -49,12 +50,15 @@ def draw_profiles(frame: pd.DataFrame) -> Figure:
 
 def draw_one_case(frame: pd.DataFrame, models: Sequence[str]) -> Figure:
     """Narrow, with the legend beneath. A model has the same colour wherever `models` is the same."""
-    figure, (axes,) = new_figure(size=(4.0, 3.0 + 0.18 * len(models)))
+    height = 3.4 + 0.17 * len(models)
+    figure, (axes,) = new_figure(size=(4.0, height))
+    figure.set_layout_engine("none")  # fixed margins halve the time, and a page has two dozen of these
+    axes.set_position((0.19, 1 - 2.72 / height, 0.77, 2.35 / height))
     styles = Styles(models)
     _draw_case(axes, frame, captions.plain(frame), styles)
     remarks = dict.fromkeys(set(models) - set(frame["model"].unique()), " (no result)")
     handles = [Line2D([], [], **EXACT), *styles.handles(remarks)]
-    figure.legend(handles=handles, loc="outside lower left", frameon=False, fontsize=8.5, labelspacing=0.2)
+    figure.legend(handles=handles, loc="lower left", frameon=False, fontsize=8.5, labelspacing=0.2)
     return figure
 
 
@@ -94,13 +98,13 @@ def _draw_case(axes: Axes, frame: pd.DataFrame, case: pd.DataFrame, styles: Styl
     sound = {model: own for model, own in runs.items() if captions.has_result(own["computed"].sum(), statuses[model])}
     curves = [exact, *(own["computed"].to_numpy() for own in sound.values())]
     view = _view(np.any([np.abs(curve) > _VISIBLE * np.abs(curve).max() for curve in (*curves, emission)], axis=0))
-    _draw_curve(axes, x[view], exact[view], EXACT)
-    for model, own in sound.items():
+    _draw_curve(axes, x[view], exact[view], EXACT | {"zorder": 3 if len(sound) > _FEW_MODELS else 2})
+    for model, own in reversed(sound.items()):  # the first on top
         _draw_curve(axes, own["x"].to_numpy()[view], own["computed"].to_numpy()[view], styles.of(model))
     scenario, courant, quantity = first.iloc[0][["scenario", "courant", "quantity"]]
     _label(axes, frame, scenario, quantity, captions.case_name(frame, scenario, courant))
     if emission.max() > 0:
-        _draw_emission(axes, x[view], emission[view], max(np.nanmax(curve) for curve in curves) or 1.0)
+        _draw_emission(axes, x[view], emission[view], curves)
     _name_flags(axes, statuses)
 
 
@@ -136,17 +140,18 @@ def _extremes(values: Array) -> Array:
     return np.unique(np.r_[0, starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1), values.size - 1])
 
 
-def _draw_emission(axes: Axes, x: Array, emission: Array, height: float) -> None:
+def _draw_emission(axes: Axes, x: Array, emission: Array, curves: list[Array]) -> None:
     """On a scale of its own, since a step emits far more than it deposits in any one cell."""
+    lowest, height = min(0, np.min(curves)), np.max(curves) or 1.0
     length = -(-x.size // _MOST_POINTS)
     starts = np.arange(0, x.size, length)
     half_cell = (x[1] - x[0]) / 2 if x.size > 1 else x[0]
     depths = -_EMISSION_DEPTH * height * np.maximum.reduceat(emission, starts) / emission.max()
     axes.stairs(depths, np.r_[x[starts] - half_cell, x[-1] + half_cell], fill=True, color="#AAAAAA", linewidth=0.5)
     axes.axhline(0, color=GREY, linewidth=0.8)
-    bottom, top = min(axes.get_ylim()[0], -(_EMISSION_DEPTH + 0.14) * height), axes.get_ylim()[1]
-    axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= top])
-    axes.set_ylim(bottom, top)
+    top = axes.get_ylim()[1]
+    axes.set_yticks([tick for tick in axes.get_yticks() if lowest <= tick <= top])
+    axes.set_ylim(min(lowest, -_EMISSION_DEPTH * height) - 0.14 * (height - lowest), top)
     text = f"emission, up to {emission.max():.3g} per step"
     axes.text(0.02, 0.015, text, transform=axes.transAxes, va="bottom", fontsize=8, color=GREY)
 
@@ -157,9 +162,10 @@ def _name_flags(axes: Axes, statuses: dict[Any, str]) -> None:
         models = [model for model, status in statuses.items() if flag in status.split()]
         lines.append(literal(f"{flag}: {captions.some(models, 3 if len(''.join(models[:3])) < 24 else 1)}", 46))
     if lines:
-        box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(bottom, top + 0.065 * len(lines) * (top - bottom))
         place: dict[str, Any] = {"transform": axes.transAxes, "ha": "right", "va": "top", "in_layout": False}
-        axes.text(0.99, 0.99, "\n".join(lines), fontsize=8, bbox=box, **place)
+        axes.text(0.99, 0.99, "\n".join(lines), fontsize=8, **place)
 
 
 FIGURES = {"deposition": deposition, "oscillation": oscillation}

@@ -24,7 +24,7 @@ def html(evidence: Evidence, verdict: Verdict) -> str:
         loader=PackageLoader(__package__, "template"),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=lambda value: value if isinstance(value, Markup) else one_line(value),
+        finalize=_printable,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
@@ -51,6 +51,10 @@ def html(evidence: Evidence, verdict: Verdict) -> str:
         flags=FLAGS,
         facts=_facts(evidence),
     )
+
+
+def _printable(value: Any) -> str:
+    return value if isinstance(value, Markup) else one_line(value).replace(" %", "\N{NO-BREAK SPACE}%")
 
 
 def _facts(evidence: Evidence) -> dict[str, Any]:

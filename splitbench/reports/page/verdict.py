@@ -10,6 +10,7 @@ import pandas as pd
 from splitbench.errors import InputError
 from splitbench.harness.results import FAIL, FAILED, FLAGS
 from splitbench.harness.transport.explain import explain_runs
+from splitbench.harness.transport.runner import expected_steps
 from splitbench.reports.figures.captions import NO_RESULT, Part, flags_of, has_result, some
 from splitbench.reports.page.evidence import Evidence
 from splitbench.reports.page.standings import Standing, ranking, standings
@@ -19,10 +20,11 @@ from splitbench.schemes.splitting import UNSPLIT
 
 _NO_CHOICE = (UNSPLIT.name, INCLUDED.name, "none", "")
 _MISHAPS = {FAILED: "gave no result", "blow-up": "blew up", FAIL: "exceeded the limit on RR"}
+_MOST_EXPLAINED = 2e7  # cells × steps; perfect advection is some 30 times slower than a scheme
 _WORTH_CHANGING = 1.2  # the ratio of two errors
 _REMEDIES = {
-    "splitting": "the splitting or the deposition formula comes first; a better scheme would gain little",
-    "advection": "the advection comes first; a better splitting would gain little",
+    "splitting": "fix the splitting or the deposition formula first (--splitting all compares the choices)",
+    "advection": "fix the advection first",
     "both": "the splitting and the advection matter about equally",
     "nothing": "neither the splitting nor the advection leaves an error",
 }
@@ -77,19 +79,19 @@ def _judge_own(verdict: Verdict, evidence: Evidence, part: Part, versions: list[
         headline = f"{entry.scheme} {place}{context}"
         details = [_mean(part, entry), *_versions(ranked, len(versions)), *_flag_sentences(part, entry)]
         if best.level_with:
-            details.insert(1, f"It is level with {some(best.level_with)}.")
+            details.append(f"It is level with {some(best.level_with)}.")
     if leader:
         rival = f"scheme there is {leader.scheme}" if best.same_splitting else f"model is {leader.model}"
-        details.insert(1, f"The best built-in {rival}, with {_rr(leader)}.")
+        details.append(f"The best built-in {rival}, with {_rr(leader)}.")
     verdict.statements.append(Statement(headline, details))
     verdict.standings.append((part, versions))
     verdict.focuses.append(Focus(part, entry.model, leader and leader.model))
-    _explain(verdict, evidence, part, entry, context)
     if ranked and (worst := ranked[-1].entry).merit > _WORTH_CHANGING * entry.merit:
         verdict.advice.append(
             f"Run {entry.scheme} with {_method(entry)}{context}: RR is {_rr(entry)} there, "
             f"and up to {_rr(worst)} with {_method(worst)}."
         )
+    _explain(verdict, evidence, part, entry, context)
 
 
 def _judge_field(verdict: Verdict, evidence: Evidence, part: Part, context: str) -> None:
@@ -119,6 +121,9 @@ def _judge_field(verdict: Verdict, evidence: Evidence, part: Part, context: str)
 
 def _explain(verdict: Verdict, evidence: Evidence, part: Part, entry: Any, context: str) -> None:
     if entry.splitting == UNSPLIT.name or not (runs := evidence.repeatable(part, entry.model)):
+        return
+    if sum(expected_steps(run.case) * run.case.scenario.cells for run in runs) > _MOST_EXPLAINED:
+        verdict.advice.append(f"Run `splitbench explain` on {entry.model} to see what to fix. It takes too long here.")
         return
     try:
         parts = explain_runs(runs, part.area)
@@ -183,7 +188,7 @@ def _versions(ranked: list[Standing], count: int) -> Iterator[str]:
     ranks = sorted({each.rank or 0 for each in ranked})
     if count > 1:
         spread = f", which rank from {ranks[0]} to {ranks[-1]}" if len(ranks) > 1 else ""
-        yield f"That is the lowest RR of its {count} versions{spread}."
+        yield f"This is the most accurate of its {count} versions{spread}."
 
 
 def _mean(part: Part, entry: Any) -> str:

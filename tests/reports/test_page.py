@@ -1,0 +1,160 @@
+import base64
+import html
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import splitbench
+from splitbench.cli.main import main
+from splitbench.schemes.registry import scheme_names
+
+SMALL = {"emission": [0, 0, 50, 0, 0, 0, 0, 0], "dry": 0.2, "steps": 80, "courant": 0.5}
+METHOD = {"splitting": "1", "deposition": "classic"}
+SCRIPT = "<script>alert(1)</script>"
+
+
+@splitbench.scheme(name=SCRIPT)
+def upwind(c, courant):
+    return c - abs(courant) * (c - np.roll(c, 1 if courant > 0 else -1))
+
+
+def section(page, name):
+    found = re.search(rf'<section id="{name}">(.*?)</section>', page, re.DOTALL)
+    return found and " ".join(html.unescape(re.sub(r"<[^>]*>", " ", found[1])).split())
+
+
+def images(page):
+    return [base64.b64decode(data) for data in re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)]
+
+
+@pytest.fixture
+def small():
+    return splitbench.scenario(name="small", **SMALL)
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(**arguments):
+        splitbench.report(tmp_path / "page.html", **arguments)
+        return (tmp_path / "page.html").read_text(encoding="utf-8")
+
+    return write
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    path = tmp_path_factory.mktemp("page") / "own.html"
+    case = splitbench.scenario(name="<b>small</b>", **SMALL)
+    results = splitbench.report(path, scheme=upwind, scenario=case, splitting=["1", "2"], deposition="classic")
+    return path.read_text(encoding="utf-8"), results
+
+
+def test_the_verdict_ranks_the_scheme_under_its_best_splitting(own):
+    page, results = own
+    best = results[results.scheme == SCRIPT].nsmallest(1, "rr_percent").iloc[0]
+    field = results[results.splitting == best.splitting]
+    rank = 1 + (field.rr_percent < 0.999 * best.rr_percent).sum()
+    verdict = section(page, "verdict")
+    assert len(field) > 20
+    assert f"{SCRIPT} ranks {rank} of {len(field)} under splitting {best.splitting} and classic" in verdict
+    assert "level with upwind" in verdict
+    assert "With perfect advection" in verdict
+    assert "Every required check passed" in verdict
+
+
+def test_the_sections_come_in_order(own):
+    order = ["verdict", "ranking", "overview", "parts", "profiles", "checks", "method"]
+    assert re.findall(r'<section id="(\w+)"', own[0]) == order
+    assert f"splitbench {splitbench.__version__}, format version 1" in section(own[0], "method")
+
+
+def test_names_stay_text_and_nothing_is_fetched(own):
+    page, _ = own
+    assert page.count("<script") == 1
+    assert "<b>" not in page
+    assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    for svg in map(ElementTree.fromstring, images(page)):
+        assert SCRIPT in "".join(svg.itertext())
+        assert not [node for node in svg.iter() if node.tag.endswith("script")]
+
+
+def test_saved_results_give_the_same_rank_without_a_rerun(own, written, tmp_path):
+    page, results = own
+    splitbench.save(results, tmp_path / "results.csv")
+    saved = written(results=tmp_path / "results.csv")
+    assert results.attrs["settings"]["verdict"][0] in section(saved, "verdict")
+    assert section(saved, "ranking") == section(page, "ranking")
+    assert section(saved, "profiles") is None
+
+
+def test_without_a_scheme_of_ones_own_the_best_model_is_named(written):
+    page = written(model=["B1c", "E5c"], scenario="1-00-2", courant=0.5)
+    assert "E5c is the best of 2 models, with RR 0.9 %" in section(page, "verdict")
+    assert section(page, "checks") is None
+    assert page == written(model=["B1c", "E5c"], scenario="1-00-2", courant=0.5)
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("return c * float('nan')", "returned NaN"),
+        ("raise ValueError('no wind')", "ValueError: no wind"),
+        ("return 0.99 * c", "Likely cause"),
+    ],
+)
+def test_a_faulty_scheme_still_gets_its_page(body, said, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my.py").write_text(f"def step(c, courant):\n    {body}\n")
+    (tmp_path / "small.toml").write_text("\n".join(f"{key} = {value}" for key, value in SMALL.items()))
+    arguments = "report --scheme my.py:step --scenario small.toml --splitting 1 --deposition classic"
+    assert main(arguments.split()) == 1
+    verdict = section((tmp_path / "report.html").read_text(encoding="utf-8"), "verdict")
+    assert "What failed my.py:step failed" in verdict
+    assert said in verdict
+
+
+def test_cases_that_the_scheme_cannot_run_are_left_out_for_all(written, small):
+    with pytest.warns(splitbench.SplitbenchWarning, match="face winds"):
+        page = written(scheme=upwind, scenario=[small, "accelerating"], courant=0.5, **METHOD)
+    assert "left out: accelerating" in section(page, "verdict")
+    assert "accelerating" not in section(page, "ranking")
+
+
+def test_other_families_are_ranked_apart(written):
+    page = written(scenario=["slab", "shock-tube"])
+    assert "column: RR of" in section(page, "ranking")
+    assert "gas: RR of" in section(page, "ranking")
+    assert re.findall(r'<section id="(\w+)"', page) == ["verdict", "ranking", "method"]
+
+
+def test_a_registry_of_results_stays_small(written, small):
+    row = splitbench.table(model="B1c", scenario=small)
+    grid = pd.MultiIndex.from_product([scheme_names(), range(15), "ab", range(22)]).to_frame(index=False).astype(str)
+    grid.columns = ["scheme", "splitting", "deposition", "scenario"]
+    grid = grid.assign(model=grid.scheme + "+" + grid.splitting + "+" + grid.deposition, rr_percent=grid.index / 7 + 1)
+    results = grid.assign(**{name: row[name].item() for name in ("courant", "area", "quantity", "status")})
+    results.attrs = row.attrs
+    page = written(results=results)
+    assert page.count("<tr") > 630
+    assert len(page.encode()) < 2.5e6
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("-o report.pdf", "name it .html"),
+        ("--from results.csv --scheme mc", "take no scheme"),
+        ("--from exact.csv", "splitbench render"),
+        ("--claim positive", "--scheme"),
+    ],
+)
+def test_bad_input_leaves_the_earlier_page(arguments, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "report.html").write_text("earlier")
+    splitbench.save(splitbench.exact("1-00-2"), "exact.csv")
+    assert main(["report", *arguments.split()]) == 2
+    assert message in capsys.readouterr().err
+    assert (tmp_path / "report.html").read_text() == "earlier"
