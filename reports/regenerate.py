@@ -1,0 +1,73 @@
+"""Write the folders analytic/ and reports/ afresh: python reports/regenerate.py"""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+import splitbench
+
+ROOT = Path(__file__).resolve().parent.parent
+SUITES = ("paper", "transient", "variable-wind", "stiff", "shapes", "realistic")
+TIME_DEPENDENT = ("transient", "realistic")
+PICTURES = {
+    "reports/heatmap.png": ("heatmap", {"scheme": "all", "splitting": "all", "deposition": "exponential"}),
+    "reports/deposition.png": (
+        "deposition",
+        {"model": ["B1c", "B2c", "recommended"], "scenario": "3-00-2", "courant": 0.9},
+    ),
+}
+
+Files = dict[str, tuple[pd.DataFrame, dict[str, object]]]  # each path with its results and their layout
+
+
+def kit() -> Files:
+    files: Files = {f"analytic/{suite}.csv": (splitbench.exact(suite=suite), {}) for suite in SUITES}
+    for suite in TIME_DEPENDENT:
+        files[f"analytic/{suite}-inputs.csv"] = splitbench.exact(suite=suite, inputs=True), {}
+    return files
+
+
+def paper() -> Files:
+    table, published = splitbench.table(area=["whole", "emission"]), splitbench.reproduce("splitting")
+    return {
+        "reports/paper-table.csv": (table, {}),
+        "reports/paper-table.md": (table, {"best": True}),
+        "reports/reproduce-splitting.csv": (published, {}),
+    }
+
+
+def ranking(suite: str) -> Files:
+    """The classic formula blows up under stiff removal, so only the paper's suite has it too."""
+    formulas = ["exponential", "classic"] if suite == "paper" else ["exponential"]
+    results = splitbench.table(scheme="all", splitting="all", deposition=formulas, suite=suite)
+    by_model = {"rows": ["model", "scheme", "splitting", "deposition"], "rank": True}
+    return {
+        f"reports/ranking-{suite}.csv": (results, by_model),
+        f"reports/ranking-{suite}.md": (results, {"columns": "scenario", "rank": True, "best": True, "digits": 2}),
+    }
+
+
+PARTS: dict[str, Callable[[], Files]] = {
+    "kit": kit,
+    "paper": paper,
+    **{f"{s} ranking": partial(ranking, s) for s in SUITES},
+}
+
+
+def write(part: str, root: Path) -> list[str]:
+    with warnings.catch_warnings(action="ignore", category=splitbench.SplitbenchWarning):
+        files = PARTS[part]()
+    for name, (results, layout) in files.items():
+        splitbench.save(results, root / name, **layout)
+    return list(files)
+
+
+if __name__ == "__main__":
+    for each in PARTS:
+        print(*write(each, ROOT), sep="\n")
+    for name, (figure, selection) in PICTURES.items():
+        splitbench.figure(figure, **selection).savefig(ROOT / name, dpi=110)
+        print(name)

@@ -1,0 +1,69 @@
+"""The manual's examples, run as a reader would run them.
+
+A ```sh block is run, and must succeed unless its line ends in `# fails`. A ```python block is run too. A block that
+follows a line `Save this as `NAME`:` is written to that file instead.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(
+    r"(?:as `(?P<file>[^`\n]+)`:\n\n)?^```(?P<language>\w*)\n(?P<code>.*?)^```\n", re.MULTILINE | re.DOTALL
+)
+
+
+def run(command, folder):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    return subprocess.run(command, cwd=folder, env={**os.environ, "PATH": path}, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if re.search("```(sh|python)", page.read_text())], ids=lambda p: p.name
+)
+def test_examples_work(page, tmp_path):
+    text = page.read_text()
+    if re.search(r"\.(c|f90)\b", text) and not (shutil.which("cc") and shutil.which("gfortran")):
+        pytest.skip("the page needs a C and a Fortran compiler")
+    for folder in ("scenarios", "schemes") if page.name != "guide.md" else ():
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    said = ""
+    for block in BLOCK.finditer(text):
+        if block["file"]:
+            (tmp_path / block["file"]).write_text(block["code"])
+        elif block["language"] == "python":
+            done = run([sys.executable, "-c", block["code"]], tmp_path)
+            assert done.returncode == 0, block["code"] + done.stderr
+        elif block["language"] == "sh":
+            said = ""
+            for line in block["code"].replace("\\\n", "").splitlines():
+                done = run(["bash", "-o", "pipefail", "-c", line], tmp_path)
+                assert done.returncode == int(line.endswith("# fails")), line + done.stdout + done.stderr
+                said += done.stdout
+        elif block["language"] == "output":  # an excerpt of what the last commands printed, with … for a gap
+            for piece in block["code"].split("…"):
+                assert " ".join(piece.split()) in " ".join(said.split()), piece + said
+
+
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("[ars]*/README.md")], ids=lambda p: str(p.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#\s]*)(?:#([^)]+))?\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page_and_ci_runs_its_test_command():
+    readme = PAGES[0].read_text()
+    assert all(f"docs/{page.name}" in readme for page in PAGES[1:])
+    command = next(line.strip() for line in readme.splitlines() if "bin/pytest" in line)
+    assert command in (ROOT / ".ci/run").read_text()
