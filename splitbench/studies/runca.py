@@ -14,8 +14,10 @@ import pandas as pd
 
 from splitbench.errors import SplitbenchWarning
 from splitbench.harness.simulation import run
+from splitbench.harness.table import table
 from splitbench.scenarios.column.profiles import PowerLaw
 from splitbench.scenarios.plume.scenario import Plume
+from splitbench.scenarios.plume.suites import plume as uniform_plumes
 from splitbench.scenarios.plume.suites import runca
 from splitbench.studies import _runca_reference as reference
 from splitbench.studies.comparison import MATCH, MISSED, Figure
@@ -55,7 +57,10 @@ def figures(full: bool = False) -> Iterator[Figure]:
     yield from _robust_claims(histories)
     yield from _other_claims(histories)
     yield from reference.quality([plume for plume in plumes if str(plume.grid) == _FINER_GRID], full)
-    for name, change in _VARIANTS.items() if full else ():
+    if not full:
+        return
+    yield from _against_the_exact_solution()
+    for name, change in _VARIANTS.items():
         varied = [replace(plume, **change) for plume in plumes]
         for figure in _robust_claims({plume: _history(plume, _PAIR) for plume in varied}):
             yield figure._replace(quantity=f"{figure.quantity}, if {name}")
@@ -102,6 +107,15 @@ def _other_claims(histories: dict[Plume, pd.DataFrame]) -> Iterator[Figure]:
             quantity = f"early % {model} {_setting(plume)}"
             error = history["ground_error_percent"][model].loc[_MIDDLE]
             yield reference.measured(quantity, error, _EARLY_GROUND)
+
+
+def _against_the_exact_solution() -> Iterator[Figure]:
+    note = "Not in the paper: the last far ε of plume-uniform, against its exact solution"
+    for plume in (uniform.refined(factor) for uniform in uniform_plumes() for factor in (1, 2, 4)):
+        with warnings.catch_warnings(action="ignore", category=SplitbenchWarning):
+            rows = table(scenario=plume, area="far")
+        for model, error in zip(rows["model"], rows["rms_error"], strict=True):
+            yield reference.measured(f"exact ε {model} {plume.grid}", error, note)
 
 
 def _claim(quantity: str, computed: float, holds: bool, note: str, published: float = math.nan) -> Figure:

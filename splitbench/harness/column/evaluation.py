@@ -1,12 +1,13 @@
 """Score any predictions against any observations."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from splitbench.errors import InputError
+from splitbench.errors import InputError, SplitbenchWarning
 from splitbench.harness.column.indices import indices
 from splitbench.harness.results import result
 from splitbench.scenarios.column.campaigns import campaign_named
@@ -43,6 +44,8 @@ def evaluate(
         raise InputError("no row has both an observed and a predicted value. Check the runs and distances")
     if len(whole) < len(joined):
         about["notes"].append(f"Left out: {len(joined) - len(whole)} of {len(joined)} rows, which lack one of the two.")
+    if unmet := int(joined["observed"].count()) - len(whole):
+        warnings.warn(f"left out: observations that have no prediction: {unmet}", SplitbenchWarning, stacklevel=2)
     if pairs:
         return result("pairs", whole, title="Observed and predicted", **about)
     groups: list[tuple[Any, pd.DataFrame]] = [("all", whole)]

@@ -12,10 +12,12 @@ from splitbench.harness.gates.file import DEFAULT_FILE, FORMAT_VERSION
 from splitbench.harness.results import FAILED
 from splitbench.harness.selection import Selection
 from splitbench.harness.table import table_of
+from splitbench.schemes.column.loading import is_mixing, load_mixing
 from splitbench.schemes.loading import load_scheme
 
 _MARGIN = 1.1
 _SCENARIOS = ["1-00-2", "3-00-2"]
+_COLUMNS = ["surface-50m", "surface-20m"]
 _TEXT = """\
 # Accuracy gates. Run them with `splitbench gate`, or with pytest. Paths are relative to this file.
 format_version = {version}
@@ -51,10 +53,11 @@ def init(
     target = Path(path)
     if target.exists() and not force:
         raise InputError(f"{target}: exists already, and is left as it is. Use --force to replace it")
-    method = load_scheme(scheme)
+    mixes = is_mixing(scheme, Path())
+    method, scenarios = (load_mixing(scheme), _COLUMNS) if mixes else (load_scheme(scheme), _SCENARIOS)
     courants = [round(courant * min(1, method.claims.max_courant), 6) for courant in (0.1, 0.5, 0.9)]
     runs = Selection(
-        scheme=method, splitting=splitting, deposition=deposition, scenario=_SCENARIOS, courant=courants
+        scheme=method, splitting=splitting, deposition=deposition, scenario=scenarios, courant=courants
     ).runs()
     results = table_of(runs)
     rows: Any = results.itertuples()
@@ -69,7 +72,7 @@ def init(
         version=FORMAT_VERSION,
         scheme=_quoted(scheme, target.parent),
         axes="".join(f"{key} = {_quoted(value, target.parent)}\n" for key, value in axes.items()),
-        scenarios=json.dumps(_SCENARIOS),
+        scenarios=json.dumps(scenarios),
         courants=json.dumps(courants),
         largest=_above(results.rr_percent.max()),
         mean=_above(results.rr_percent.mean()),

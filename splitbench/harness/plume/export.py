@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from splitbench.arrays import Array
-from splitbench.harness.plume.oracle import RefinedRun, exact_at_nodes, refined_runs, releases, source_nodes
+from splitbench.harness.plume.oracle import RefinedRun, exact_at_nodes, exact_cell_means, refined_runs, source_nodes
 from splitbench.limits import MAX_STEPS
 from splitbench.scenarios.plume.scenario import Case, Plume
 from splitbench.scenarios.values import count
@@ -44,21 +44,10 @@ def exact_cells(case: Case, steps: int | None, inputs: bool) -> pd.DataFrame:
     return pd.DataFrame({name: np.ravel(value) if np.ndim(value) else value for name, value in columns.items()})
 
 
-def exact_cell_means(plume: Plume, time: float, wanted: Array | None = None) -> Array:
-    """In the wanted columns, or in all; 0 elsewhere."""
-    from splitbench.analytic.plume.puffs import cell_means
-
-    grid = plume.grid
-    means = np.zeros((grid.rows, grid.columns))
-    for column in range(grid.columns) if wanted is None else np.unique(wanted):
-        for rate, release in releases(plume):
-            means[:, column] += rate * cell_means(release, grid.x_faces[column : column + 2], grid.z_faces, time)[:, 0]
-    return means
-
-
 def _oracle_values(plume: Plume) -> dict[str, Array]:
     if plume.oracle == "exact":
-        means, points, more = exact_cell_means(plume, plume.duration), exact_at_nodes(plume, plume.duration), {}
+        means = exact_cell_means(plume, plume.duration, range(plume.grid.columns))
+        points, more = exact_at_nodes(plume, plume.duration), {}
     else:
         case = Case(plume, 1.0)
         (means, points), (rougher, _) = map(_means_and_points, refined_runs(case, [case.steps]))

@@ -8,9 +8,8 @@ import numpy as np
 from splitbench.errors import InputError, SchemeError
 from splitbench.harness.family import Run
 from splitbench.harness.plume.areas import AREAS, area_nodes, errors, rms_error
-from splitbench.harness.plume.export import exact_cell_means
 from splitbench.harness.plume.marching import Snapshot, march
-from splitbench.harness.plume.oracle import Truth, truths
+from splitbench.harness.plume.oracle import MAX_KEPT_VALUES, Truth, exact_cell_means, truths
 from splitbench.harness.plume.scoring import budget, reference_error, status
 from splitbench.harness.simulation import Frame, Simulation
 from splitbench.scenarios.plume.scenario import Case
@@ -23,6 +22,8 @@ def simulation(run: Run, frames: int, until: float | None) -> Simulation:
     plume, steps = run.case.scenario, run.case.steps
     if frames > steps:
         raise InputError(f"{run.case}: it takes {steps} steps, too few for {frames} frames. Lower --frames")
+    if not run.model.trusted and frames > (most := MAX_KEPT_VALUES // plume.grid.nodes):  # its process runs ahead
+        raise InputError(f"{run.case}: with your own scheme, at most {most:,} frames fit in memory. Lower --frames")
     stops = [round(steps * frame / frames) for frame in range(frames + 1)]
     units = {"time": plume.time_unit, "x": plume.length_unit, "z": plume.length_unit}
     units |= dict.fromkeys(("concentration", plume.oracle, "lowest"), plume.concentration_unit)
@@ -54,5 +55,5 @@ def _frame(run: Run, snapshot: Snapshot, truth: Truth) -> Frame:
     }
     values = truth.values
     if (infinite := np.isinf(values)).any():  # at a source on a node, where the cell's mean stands in
-        values = np.where(infinite, exact_cell_means(plume, snapshot.time, infinite.nonzero()[1]), values)
+        values = np.where(infinite, exact_cell_means(plume, snapshot.time, set(infinite.nonzero()[1])), values)
     return Frame(snapshot.time, {"concentration": field, plume.oracle: values}, diagnostics)

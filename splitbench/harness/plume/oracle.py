@@ -1,7 +1,8 @@
 """What a plume is judged against: the exact solution for uniform profiles, and else a refined run, the reference."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from splitbench.arrays import Array
 from splitbench.errors import InputError
 from splitbench.harness.plume.marching import snapshots
 from splitbench.limits import MAX_CELL_STEPS, MAX_CELLS
+from splitbench.progress import progress
 from splitbench.scenarios.plume.scenario import Case, Plume
 from splitbench.schemes.plume.models import load_model
 
 REFERENCE_COURANT = 0.25
-MAX_KEPT_VALUES = 25_000_000  # frames × nodes of a reference
+MAX_KEPT_VALUES = 25_000_000  # frames × nodes
 _SHARED_VALUES = 1_000_000  # a run this small is kept whole, so that it serves other grids too
 _MOST_SHARED = 8
 _ON_NODE = 1e-9  # of a cell
@@ -80,16 +82,19 @@ def truths(case: Case, stops: Sequence[int]) -> Iterator[Truth]:
 def exact_at_nodes(plume: Plume, time: float) -> Array:
     from splitbench.analytic.plume.puffs import at_points
 
-    values = np.zeros((plume.grid.rows, plume.grid.columns))
-    if time > 0:
-        values += sum(rate * at_points(each, plume.grid.x, plume.grid.z, time) for rate, each in releases(plume))
-    return np.where(source_nodes(plume), np.inf if time > 0 else 0, values)
+    grid = plume.grid
+    if time == 0:
+        return np.zeros((grid.rows, grid.columns))
+    values = _summed(plume, range(grid.columns), lambda each, i: at_points(each, grid.x[i : i + 1], grid.z, time))
+    return np.where(source_nodes(plume), np.inf, values)
 
 
-def releases(plume: Plume) -> Iterator[tuple[float, Release]]:
-    wind, kz = plume.row_winds[-1], plume.face_diffusivities[-1]
-    for x, z, rate in plume.sources:
-        yield rate, Release(x, z, wind, plume.horizontal_diffusivity, kz, plume.grid.height)
+def exact_cell_means(plume: Plume, time: float, columns: Collection[int]) -> Array:
+    """In these columns, and 0 elsewhere."""
+    from splitbench.analytic.plume.puffs import cell_means
+
+    grid = plume.grid
+    return _summed(plume, columns, lambda each, i: cell_means(each, grid.x_faces[i : i + 2], grid.z_faces, time))
 
 
 def source_nodes(plume: Plume) -> Array:
@@ -103,3 +108,15 @@ def source_nodes(plume: Plume) -> Array:
 
 def _references(runs: tuple[RefinedRun, RefinedRun]) -> Iterator[Truth]:
     yield from map(Truth, *(run.fields(run.factor) for run in runs))
+
+
+def _summed(plume: Plume, columns: Collection[int], solution: Callable[[Release, int], Array]) -> Array:
+    """A column's solution for a source of unit rate, added up over the sources."""
+    grid, wind, kz = plume.grid, plume.row_winds[-1], plume.face_diffusivities[-1]
+    values = np.zeros((grid.rows, grid.columns))
+    with progress(len(plume.sources) * len(columns), "exact columns") as advance:
+        for (x, z, rate), column in product(plume.sources, columns):
+            release = Release(x, z, wind, plume.horizontal_diffusivity, kz, grid.height)
+            values[:, column] += rate * solution(release, column)[:, 0]
+            advance(1)
+    return values

@@ -1,11 +1,13 @@
 """Tables of observed or predicted concentrations, and where each was taken."""
 
 import math
+import unicodedata
 from typing import Any
 
 from splitbench.arrays import Array
 from splitbench.scenarios.column.tables import measured, read_columns, refuse_rows
 from splitbench.scenarios.readers import Table
+from splitbench.scenarios.readers.names import fold
 
 KEY_TITLES = {
     "run": ("exp", "experiment", "case", "run no", "trial"),
@@ -29,7 +31,9 @@ def run_labels(table: Table) -> list[str]:
     """The rows' numbers if the table names no runs. 7, 07 and 7.0 are one run."""
     if "run" not in table:
         return [str(row + 1) for row in range(len(table))]
-    labels = table.texts("run")
+    labels = [unicodedata.normalize("NFKC", label) for label in table.texts("run")]
+    if len(labels) > 1 and fold(labels[-1]) in ("total", "totals", "sum", "mean", "average"):
+        raise table.error(len(labels) - 1, "run", "this looks like a summary of the rows above. Delete it.")
     if "" in labels:
         raise table.error(labels.index(""), "run", "the run has no name. Give one in every row.")
     wholes = (label.partition(".")[0] if label.rstrip("0").endswith(".") else label for label in labels)

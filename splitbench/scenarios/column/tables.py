@@ -54,7 +54,7 @@ def read_columns(source: Any, columns: Mapping[str, Sequence[str]]) -> Table:
 def measured(table: Table, name: str, unit: str = "", empty: float | None = None) -> Array:
     """A column whose title states `unit` or none."""
     stated = table.unit(name)
-    if unit and stated and not re.fullmatch(_SPELLINGS[unit], fold(stated).replace("·", "")):
+    if unit and stated and not re.fullmatch(_SPELLINGS[unit], re.sub(r"[·()]", "", fold(stated))):
         raise table.error(None, name, f"the unit is {quoted(stated)}, but {unit} is needed. Convert the values.")
     return table.numbers(name, empty)
 

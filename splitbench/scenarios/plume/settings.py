@@ -21,6 +21,7 @@ from splitbench.scenarios.values import (
 )
 
 MAX_SOURCES = 200
+MAX_ROWS = 2049  # the exact solution holds thousands of values per row at once
 DEFAULT_COURANT = 0.5
 _SMALLEST = 1e-30  # of a size or a rate, so that their products do not underflow
 _USUAL_REFERENCE_NODES = 120_000
@@ -91,6 +92,8 @@ def _grid(given: Mapping[str, Any]) -> Grid:
     columns, rows = (count("nodes", size, MAX_CELLS, least=3) for size in sizes)
     if columns * rows > MAX_CELLS:
         raise SettingError("nodes", f"{columns}×{rows} = {columns * rows:,} nodes are past the limit of {MAX_CELLS:,}")
+    if rows > MAX_ROWS:
+        raise SettingError("nodes", f"{rows:,} along z are past the limit of {MAX_ROWS:,}")
     return Grid(_size("length", given["length"]), _size("top", given["top"]), columns, rows)
 
 

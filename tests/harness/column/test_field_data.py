@@ -73,6 +73,7 @@ def test_stability_and_roughness_choose_the_profiles():
         ("b,3,10,0.2,100,50,,1.5,5", {}, r"line 3, column 'u\*': has no value, which the stable profile needs"),
         ("b,-3,10,0.2,100,-20,0.3,1.5,5", {}, "line 3, column 'wind_speed'.*above 0"),
         ("b,3,10,0.2,nan,-20,0.3,1.5,5", {}, "line 3, column 'mixing_height'"),
+        ("Mean,3,10,0.2,800,-20,0.3,1.5,5", {}, "line 3, column 'run'.*summary"),
         ("", {"receptor_height": 900}, "above the mixing height"),
         ("", {"diffusivity": lambda z: 50 - z}, "line 2: run a: the diffusivity is negative"),
         ("", {"diffusivity": "convectiv"}, "Did you mean 'convective'"),
@@ -115,7 +116,8 @@ def test_zero_observations_have_a_stated_treatment():
 
 def test_tables_are_joined_on_run_and_distance():
     ours = pd.DataFrame({"run": ["02", "1.0", "9"], "x": [100, 200.0, 100], "mine": [51.9, 11.7, 5]})
-    scores = splitbench.evaluate(ours, "hanford", predicted_column="mine", by="run")
+    with pytest.warns(splitbench.SplitbenchWarning, match="no prediction: 28"):
+        scores = splitbench.evaluate(ours, "hanford", predicted_column="mine", by="run")
     assert (scores.run.tolist(), scores.pairs.tolist(), scores.NMSE.max()) == (["all", "1", "2"], [2, 1, 1], 0)
 
 

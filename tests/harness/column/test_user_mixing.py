@@ -167,6 +167,12 @@ def test_undeclared_sources_and_declared_libraries_are_recognised(tmp_path):
         assert "fail" not in set(rows.status)
 
 
+def test_a_starter_gate_passes(tmp_path):
+    path = splitbench.init("crank-nicolson", tmp_path / "splitbench.toml")
+    assert "surface-50m" in path.read_text()
+    assert set(splitbench.gate(path).status) == {"pass"}
+
+
 def test_gates(tmp_path):
     shutil.copy(TEMPLATES / "mixing.py", tmp_path)
     gates = [

@@ -10,6 +10,8 @@ from netCDF4 import Dataset
 import splitbench
 from splitbench.cli.main import main
 from splitbench.errors import InputError, SplitbenchWarning
+from splitbench.harness.selection import Selection
+from splitbench.harness.simulation import simulation_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::splitbench.errors.SplitbenchWarning")
 EXAMPLE = Path(__file__).parents[3] / "scenarios" / "plume-roads.toml"
@@ -162,6 +164,12 @@ def test_an_end_that_the_exact_solution_lacks_is_pointed_out():
 def test_refusals(changes, selection, cause):
     with pytest.raises(InputError, match=cause):
         splitbench.table(scenario=small(**changes), **selection)
+
+
+def test_a_long_run_reports_between_its_frames():
+    (run,) = Selection(scenario=small(nodes=[601, 33]), model="fd").runs()
+    times = [item for item in simulation_of(run, frames=1).frames if isinstance(item, float)]
+    assert len(times) > 3 and times == sorted(times) and times[-1] < 400
 
 
 def test_a_small_job_imports_no_compiler():

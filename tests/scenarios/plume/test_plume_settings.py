@@ -63,6 +63,7 @@ def test_only_uniform_profiles_are_exact():
         ({"source": [{"x": 0.01}]}, "'z': is missing"),
         ({"source": []}, "write each source"),
         ({"nodes": [5000, 5000]}, "25,000,000 nodes are past the limit"),
+        ({"nodes": [3, 300_000]}, "along z are past the limit"),
         ({"nodes": 61}, "a list of two"),
         ({"duration": 1e9}, "steps are past the limit"),
         ({"duration": None}, "'duration': is missing"),
