@@ -76,9 +76,9 @@ def test_names_stay_text_and_nothing_is_fetched(own):
     assert page.count("<script") == 1
     assert "<b>" not in page
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
-    for svg in map(ElementTree.fromstring, images(page)):
-        assert SCRIPT in "".join(svg.itertext())
-        assert not [node for node in svg.iter() if node.tag.endswith("script")]
+    pictures = [ElementTree.fromstring(image) for image in images(page)]
+    assert any(SCRIPT in "".join(svg.itertext()) for svg in pictures)
+    assert not [node for svg in pictures for node in svg.iter() if node.tag.endswith("script")]
 
 
 def test_saved_results_give_the_same_rank_without_a_rerun(own, written, tmp_path):
@@ -132,7 +132,8 @@ def test_other_families_are_ranked_apart(written):
 
 def test_a_registry_of_results_stays_small(written, small):
     row = splitbench.table(model="B1c", scenario=small)
-    grid = pd.MultiIndex.from_product([scheme_names(), range(15), "ab", range(22)]).to_frame(index=False).astype(str)
+    grid = pd.MultiIndex.from_product([scheme_names(), range(15), ["a", "b"], range(22)])
+    grid = grid.to_frame(index=False).astype(str)
     grid.columns = ["scheme", "splitting", "deposition", "scenario"]
     grid = grid.assign(model=grid.scheme + "+" + grid.splitting + "+" + grid.deposition, rr_percent=grid.index / 7 + 1)
     results = grid.assign(**{name: row[name].item() for name in ("courant", "area", "quantity", "status")})

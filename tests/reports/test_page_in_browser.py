@@ -20,7 +20,8 @@ addEventListener("load", () => {
   console.log("probing");
   const seen = [...document.querySelectorAll("iframe")].map(({ contentDocument: page }) => {
     const table = page.querySelector("table.ranking");
-    const column = index => [...table.tBodies[0].rows].filter(row => !row.hidden).map(row => row.cells[index].textContent);
+    const shown = () => [...table.tBodies[0].rows].filter(row => !row.hidden);
+    const column = index => shown().map(row => row.cells[index].textContent);
     const sorted = index => (table.querySelectorAll("th button")[index].click(), column(index));
     const found = { names: sorted(1), rising: sorted(2), falling: sorted(2) };
     const filter = page.querySelector("input");

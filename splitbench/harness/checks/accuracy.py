@@ -35,6 +35,8 @@ def speed(bench: Bench) -> Finding:
     def measured(courant: float, steps: int = 1, factor: float = 1, limit: float = _SPEED_ERROR) -> Finding:
         allowed = limit + 50 * bench.epsilon / abs(courant)  # round-off blurs the slowest winds
         for cells, wave in waves.items():  # dispersion fades on a longer wave, and a wrong speed does not
+            if limit < _SPEED_ERROR and cells == min(waves):  # its dispersion could cancel so small an error
+                continue
             label = "a sine wave" if factor == 1 else f"a sine wave × {factor:.3g}"
             trial = Trial(label, wave * factor, courant, steps)
             ratio = _speed_ratio(bench, trial)

@@ -64,7 +64,7 @@ def statuses(runs: Sequence[Run], outcome: Outcome, exact: Exact) -> list[str]:
         swell = np.abs(end - outcome.earlier_concentration).max(axis=1)
         steady = (drift.max(axis=1) <= _STEADY) & (swell <= _STEADY * np.abs(end).max(axis=1))
         oscillating = ~steady & ~blown & (drift.max(axis=1) <= _RIPPLE) & (swell <= _RIPPLE * np.abs(end).max(axis=1))
-        for index in np.flatnonzero(oscillating):
+        for index in np.flatnonzero(oscillating).tolist():
             case = runs[index].case
             oscillating[index] = outcome.steps[index] - case.average >= 2 * settling_time(case, e_foldings=10)
         closed = np.abs(budget_error(outcome)) <= outcome.epsilon * (10 * _ROUND_OFF + 10 * outcome.steps)

@@ -27,11 +27,12 @@ _MOST_RUNS = 30
 
 def gas_runs(selection: dict[str, Any], kind: type, most: int, scenario: str, **methods: Any) -> list[Run]:
     """The selected runs, all of this kind of problem. `scenario` and `methods` stand in for what is not selected."""
-    chosen = ({} if "suite" in selection else {"scenario": scenario}) | selection
+    chosen: dict[str, Any] = ({} if "suite" in selection else {"scenario": scenario}) | selection
     scenarios = Selection(**chosen).scenarios()
     if wrong := [each.name for each in scenarios if not isinstance(each, kind)]:
         raise InputError(f"this figure is of gas problems like {scenario}, and {wrong[0]} is not one")
-    runs = Selection(**({} if "model" in chosen else methods) | chosen | {"scenario": scenarios, "suite": None}).runs()
+    chosen = ({} if "model" in chosen else methods) | chosen | {"scenario": scenarios, "suite": None}
+    runs = Selection(**chosen).runs()
     if len(runs) > most:
         raise InputError(f"the figure holds at most {most} runs, but {len(runs)} are selected")
     return runs
@@ -52,7 +53,7 @@ def shock_tube(**selection: Any) -> Figure:
         for axes, name in zip(panels[row * len(_FIELDS) :], _FIELDS, strict=False):
             axes.plot(problem.centres, exact[name], **EXACT)
             for model, fields in solved.items():
-                style = line_style(models.index(model)) | {"markevery": 0.12}
+                style: dict[str, Any] = line_style(models.index(model)) | {"markevery": 0.12}
                 axes.plot(problem.centres, fields[name], label=model.label, **style)
             axes.set(xlabel="x", ylabel=name)
         captions.set_title(panels[row * len(_FIELDS)], f"{case}, t = {problem.until:g}")

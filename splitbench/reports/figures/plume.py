@@ -89,8 +89,6 @@ def plume_error(**selection: Any) -> Figure:
 
 
 def draw_errors(frame: pd.DataFrame) -> Figure:
-    if any(captions.family_of(frame, name) != "plume" for name in frame.attrs.get("scenarios", ())):
-        raise InputError("only runs of a plume in x-z have a usual figure. `splitbench figure` lists others")
     rows = captions.plain(frame, "scenario", "courant", "model", "time", "status", "message", *_MEASURES)
     cases = list(rows.groupby(["scenario", "courant"], sort=False))
     models = list(rows["model"].unique())
@@ -179,4 +177,4 @@ def _with_notes(figure: Figure, fields: list[_Field], note: str) -> Figure:
 
 
 FIGURES = {"plume": plume, "plume-error": plume_error, "plume-isolines": plume_isolines}
-USUAL = {"run": draw_errors}
+USUAL = {"run of plume": draw_errors}

@@ -104,7 +104,8 @@ def _state(side: str, given: Mapping[str, Any], sound: float | None) -> State:
 
 
 def _chimney(given: Mapping[str, Any]) -> Chimney:
-    sizes = {key: _size(key, given[key], key in _POSITIVE) for key in (*_POSITIVE, *_NOT_NEGATIVE) if key in given}
+    keys = [key for key in (*_POSITIVE, *_NOT_NEGATIVE) if key in given]
+    sizes: dict[str, Any] = {key: _size(key, given[key], key in _POSITIVE) for key in keys}
     problem = Chimney(cells=_grid(given.get("cells", Chimney.cells)), **sizes, **_shared(given))
 
     def blamed(*keys: str) -> str:

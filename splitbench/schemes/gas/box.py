@@ -77,7 +77,7 @@ class Box:
         if not (fastest := float(rates.max())) < np.inf:
             up, across = np.argwhere(~(rates < np.inf))[0]
             where = f"t = {self.time:.6g} s, x = {self.problem.x[across]:.4g} m, y = {self.problem.y[up]:.4g} m"
-            raise SchemeError(f"{what_is_lost(self.gas, self.state[:POLLUTANT, up, across])} at {where}")
+            raise SchemeError(f"{what_is_lost(self.gas, list(self.state[:POLLUTANT, up, across]))} at {where}")
         if self.steps > MAX_STEPS:
             raise SchemeError(f"the run had reached only t = {self.time:.6g} s after {MAX_STEPS:,} steps")
         return fastest
@@ -144,7 +144,7 @@ class Box:
         heat_per_pressure = 1 / (self.problem.gamma - 1)
         with np.errstate(all="ignore"):
             scale = 1 + thinner / last[DENSITY]
-            heat = self.gas.pressure(last[:POLLUTANT]) * heat_per_pressure
+            heat = self.gas.pressure(list(last[:POLLUTANT])) * heat_per_pressure
             q[:, -halo:] = last * scale
             q[ENERGY, -halo:] += heat * (1 - scale) + thinner * (heat_per_pressure / self.problem.density_per_pressure)
 

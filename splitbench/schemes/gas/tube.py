@@ -44,7 +44,8 @@ class Tube:
         self._new = np.empty((2 * rows, size))
         span = range(_HALO, size - _HALO + 1)
         grid: dict[str, Any] = {"states": rows, "fixed": np.empty((0, size)), "row": size, "span": span, "calls": calls}
-        speeds, update = _kernels(type(self.gas), method)
+        kind: type = type(self.gas)
+        speeds, update = _kernels(kind, method)
         self._speeds, self._update = GridKernel(speeds, numbers=1, **grid), GridKernel(update, numbers=2, **grid)
         self.time, self.steps, self.entered = 0.0, 0, np.zeros(rows)
         self._fastest = self._checked_speed()

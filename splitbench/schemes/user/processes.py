@@ -82,12 +82,17 @@ class Formula:
         if self.takes_arrays:
             fractions = pulse.call(self.function, pairs[0].copy(), pairs[1].copy()).tolist()
         else:
-            arguments = pairs.sum(axis=0)[:, None] if self.takes_total else pairs.T
-            fractions = [pulse.call(self.function, *row) for row in arguments]
+            fractions = [self._one(*pair) for pair in pairs.T]
         for (dry_part, wet_part), value in zip(pairs.T, fractions, strict=True):
             if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "fiu" or not np.isfinite(value):
                 raise SchemeError(f"the deposition formula gave {value} for dry = {dry_part:g}, wet = {wet_part:g}")
         return np.array(fractions, dtype=float)[places.ravel()].reshape(dry.shape)
+
+    def _one(self, dry: float, wet: float) -> Any:
+        try:
+            return pulse.call(self.function, *([dry + wet] if self.takes_total else [dry, wet]))
+        except SchemeError as error:
+            raise SchemeError(f"{error} in the deposition formula, for dry = {dry:g}, wet = {wet:g}") from None
 
 
 def python_formula(function: Callable[..., Any], name: str) -> Formula:

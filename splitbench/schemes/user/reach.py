@@ -44,7 +44,7 @@ def measure_reach(scheme: Scheme, courant: float, stepper: Stepper | None = None
 def end_effects(
     scheme: Scheme, courant: float, stepper: Stepper | None = None, fields: int = 2, shorter: int = 0
 ) -> Array:
-    """How much each cell's result changes when the array loses its ends. `shorter` takes cells from the middle of both."""
+    """How much each cell's result changes when the array loses its ends. `shorter` cuts cells from its middle."""
     stepper = stepper or scheme.stepper()
     whole = _LARGE * np.delete(_probes(fields, 4 * _CUT + 1), slice(2 * _CUT, 2 * _CUT + shorter), axis=1)
     cut = _stepped(scheme, stepper, whole[:, _CUT:-_CUT], courant)
