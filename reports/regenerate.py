@@ -12,7 +12,14 @@ import splitbench
 ROOT = Path(__file__).resolve().parent.parent
 SUITES = ("paper", "transient", "variable-wind", "stiff", "shapes", "realistic")
 TIME_DEPENDENT = ("transient", "realistic")
+# The classic formula blows up under stiff removal, so only the paper's suite has it too.
+FORMULAS = {
+    **dict.fromkeys((*SUITES, "column", "mixing", "brock"), "exponential"),
+    **dict.fromkeys(("plume", "runca", "riemann")),
+    "paper": ["exponential", "classic"],
+}
 PICTURES = {
+    "reports/chimney-splittings.png": ("chimney-splittings", {}),
     "reports/heatmap.png": ("heatmap", {"scheme": "all", "splitting": "all", "deposition": "exponential"}),
     "reports/deposition.png": (
         "deposition",
@@ -40,9 +47,7 @@ def paper() -> Files:
 
 
 def ranking(suite: str) -> Files:
-    """The classic formula blows up under stiff removal, so only the paper's suite has it too."""
-    formulas = ["exponential", "classic"] if suite == "paper" else ["exponential"]
-    results = splitbench.table(scheme="all", splitting="all", deposition=formulas, suite=suite)
+    results = splitbench.table(scheme="all", splitting="all", deposition=FORMULAS[suite], suite=suite)
     by_model = {"rows": ["model", "scheme", "splitting", "deposition"], "rank": True}
     return {
         f"reports/ranking-{suite}.csv": (results, by_model),
@@ -53,7 +58,7 @@ def ranking(suite: str) -> Files:
 PARTS: dict[str, Callable[[], Files]] = {
     "kit": kit,
     "paper": paper,
-    **{f"{s} ranking": partial(ranking, s) for s in SUITES},
+    **{f"{s} ranking": partial(ranking, s) for s in FORMULAS},
 }
 
 

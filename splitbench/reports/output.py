@@ -12,7 +12,7 @@ from splitbench.files import write_file
 from splitbench.reports.arranging import Layout
 from splitbench.reports.formats import BINARY, FIGURES, format_of
 from splitbench.reports.sheet import one_line
-from splitbench.reports.views import kind_of, sheets, tidy
+from splitbench.reports.views import kind_of, sheets, tidy, without_repeats
 
 _FILE_WIDTH = 120
 _MOST_SHOWN_ROWS = 10_000  # of a workbook's second sheet; the first has them all
@@ -46,7 +46,7 @@ def _content(frame: pd.DataFrame, name: str, layout: Layout, width: int) -> str 
     if name == "table":
         from splitbench.reports.text import terminal
 
-        return terminal(sheets(frame, layout), width)
+        return terminal(without_repeats(sheets(frame, layout), frame), width)
     if name == "markdown":
         from splitbench.reports.text import markdown
 

@@ -48,8 +48,9 @@ def pivots(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
     across = layout.names("columns", frame)
     if not across:
         winds = frame.groupby("scenario")["courant"].nunique().max()
-        # A column's one diffusion number follows from its layers, and would only clutter the heading.
-        few_winds = winds <= _MOST_WINDS and not (winds == 1 and "lowest_layer" in frame)
+        # One wind for all goes in the title. A column's one diffusion number follows from its layers.
+        implied = frame["courant"].nunique() == 1 or (winds == 1 and "lowest_layer" in frame)
+        few_winds = winds <= _MOST_WINDS and not implied
         across = [name for name in ("scenario", "courant")[: 1 + few_winds] if name not in rows]
     rows = rows or [next((name for name in ("model", "scenario") if name not in across), "area")]
     if both := set(rows) & set(across):
@@ -155,8 +156,11 @@ def _difference(change: float, value: str, digits: int | None) -> str:
 def _title(frame: pd.DataFrame, value: str, layout: Layout) -> str:
     quantity, area = (" and ".join(frame[name].unique()) for name in ("quantity", "area"))
     title = f"{'RR %' if value == 'rr_percent' else value} of {quantity}"
-    if "percent" in value and frame["area"].nunique() == 1:
+    # Only a plume's norms depend on the area.
+    if ("percent" in value or "rms_error" in frame) and frame["area"].nunique() == 1:
         title += f" over {_AREAS.get(area, f'the area {area}')}"
+    if len(winds := frame["courant"].dropna().unique()) == 1 and "lowest_layer" not in frame:
+        title += f" at Courant {winds[0]:g}"
     if "reference" in frame:
         source = layout.reference or (
             layout.compare if not isinstance(layout.compare, pd.DataFrame) else "earlier results"
@@ -182,5 +186,7 @@ def fidelity_notes(frame: pd.DataFrame, attrs: Any) -> list[str]:
     ]
     if chosen := [name for name, each in scenarios.items() if each.get("fidelity") == "chosen"]:
         notes.append(f"Parameters chosen by splitbench, not from a paper: {', '.join(chosen)}.")
-    notes += [f"{name}: {each['caveat']}." for name, each in scenarios.items() if "caveat" in each]
+    caveats = {name: each["caveat"] for name, each in scenarios.items() if "caveat" in each}
+    for caveat in dict.fromkeys(caveats.values()):
+        notes.append(f"{', '.join(name for name in caveats if caveats[name] == caveat)}: {caveat}.")
     return [one_line(note) for note in notes]

@@ -36,7 +36,13 @@ class Sheet:
     def width(self, column: int) -> int:
         cells = [row[column] for row in self.rows]
         text = max((len(cell.text) + 2 * cell.best for cell in cells), default=0)
-        return max(len(self.headers[column]), text + max((len(cell.marks) for cell in cells), default=0))
+        marks = max((len(cell.marks) for cell in cells), default=0)
+        return max(len(self.headers[column]), text + marks, self.share_of_group(column))
+
+    def share_of_group(self, column: int) -> int:
+        """The width that the column needs for its group's heading to fit above."""
+        group = self.groups[column] if self.groups else ""
+        return math.ceil((len(group) + 4) / self.groups.count(group)) - 2 if group else 0
 
     def spans(self) -> list[tuple[str, list[int]]]:
         """Each group with its columns."""

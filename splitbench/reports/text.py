@@ -49,7 +49,8 @@ def _block(sheet: Sheet, widths: list[int] | None = None) -> str:
             [textwrap.fill(text, room, break_on_hyphens=False) for text, room in zip(row, widths, strict=True)]
             for row in body
         ]
-    lines = _table(sheet, body, sheet.headers, "simple").replace(_SPACER, " ").splitlines()
+    headers = [header.rjust(sheet.share_of_group(column), _SPACER) for column, header in enumerate(sheet.headers)]
+    lines = _table(sheet, body, headers, "simple").replace(_SPACER, " ").splitlines()
     if sheet.groups:
         rules, heading = [match.span() for match in re.finditer("-+", lines[1])], ""
         for group, columns in sheet.spans():

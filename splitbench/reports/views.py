@@ -28,6 +28,16 @@ def sheets(frame: pd.DataFrame, layout: Layout) -> list[Sheet]:
     return list(_VIEWS.get(kind, _plain)(frame, layout))
 
 
+def without_repeats(shown: list[Sheet], frame: pd.DataFrame) -> list[Sheet]:
+    """For one screen, where a note on a scenario need only stand below the last sheet that has it."""
+    last = {note: index for index, sheet in enumerate(shown) for note in sheet.notes}
+    general = set(fidelity_notes(frame, frame.attrs))
+    return [
+        replace(sheet, notes=[note for note in sheet.notes if note not in general or last[note] == index])
+        for index, sheet in enumerate(shown)
+    ]
+
+
 def tidy(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """The layout for CSV and JSON. Of results that are no comparison of models, only columns can be chosen."""
     if not layout.chosen:

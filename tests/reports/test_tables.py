@@ -37,6 +37,9 @@ RESULTS = {
 }
 
 
+NAMED_WINDS = (("a-long-valley", 0.2), ("a-longer-coastline", 0.4))
+
+
 @pytest.fixture(scope="module")
 def results():
     return {kind: make() for kind, make in RESULTS.items()}
@@ -186,3 +189,16 @@ def test_a_failed_write_leaves_the_earlier_file(results, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         save(results["exact"], path)
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("out.csv", "earlier")]
+
+
+def test_a_long_name_stands_above_its_own_column():
+    scenarios = [splitbench.scenario(name=name, emission=[1, 0], dry=0.1, courant=u) for name, u in NAMED_WINDS]
+    results = splitbench.table(model="B1c", scenario=scenarios)
+    names, winds = splitbench.render(results).splitlines()[2:4]
+    for name, u in NAMED_WINDS:
+        assert names.index(name) < winds.index(f"u={u}") < names.index(name) + len(name)
+
+
+def test_one_wind_goes_in_the_title_and_a_scenarios_note_is_shown_once():
+    text = splitbench.render(splitbench.table(model="B1c", scenario="1-00-5", courant=0.5, area=["whole", "emission"]))
+    assert (text.count("at Courant 0.5"), text.count("(stand-in)")) == (2, 1)

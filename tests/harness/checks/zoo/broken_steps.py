@@ -211,6 +211,17 @@ class LeaksAfter100Steps:
         return upwind(c, courant) * (1 - 1e-9 * (self.steps > 100))
 
 
+@caught_by("inflow", "now and then")
+class ClearsTheInflowNowAndThen:
+    steps = 0
+
+    def step(self, c, courant):
+        self.steps += 1
+        if self.steps % 40 == 0 and np.ptp(c) == 0:
+            c[: c.size // 3] = 0
+        return upwind(c, courant)
+
+
 @caught_by("uniform", "depends on the cell's index")
 def faint_pattern(c, courant):
     flux = fluxes(c, courant, minmod)
