@@ -218,7 +218,19 @@ class ClearsTheInflowNowAndThen:
     def step(self, c, courant):
         self.steps += 1
         if self.steps % 40 == 0 and np.ptp(c) == 0:
-            c[: c.size // 3] = 0
+            c[: c.size // 2] = 0
+        return upwind(c, courant)
+
+
+@caught_by("mass", halo=1)
+class RefreshesItsGhostsEveryThirdStep:
+    steps = 0
+
+    def step(self, c, courant):
+        if self.steps % 3 == 0:
+            self.ghosts = c[[0, -1]]
+        self.steps += 1
+        c[[0, -1]] = self.ghosts
         return upwind(c, courant)
 
 
