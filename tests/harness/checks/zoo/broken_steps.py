@@ -222,7 +222,7 @@ class ClearsTheInflowNowAndThen:
         return upwind(c, courant)
 
 
-@caught_by("mass", halo=1)
+@caught_by("shift", "boundary value", halo=1)
 class RefreshesItsGhostsEveryThirdStep:
     steps = 0
 
