@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from splitbench.reports.page import report as report
     from splitbench.reports.stored import load as load
     from splitbench.scenarios.loading import scenario as scenario
+    from splitbench.schemes.fourier import fourier_analysis as fourier_analysis
     from splitbench.schemes.user.declaration import scheme as scheme
     from splitbench.studies.comparison import catalogue as catalogue
     from splitbench.studies.comparison import reproduce as reproduce
@@ -53,6 +54,7 @@ _HOMES = {
     "exact": "harness.exact",
     "explain": "harness.transport.explain",
     "figure": "reports.figures",
+    "fourier_analysis": "schemes.fourier",
     "gate": "harness.gates.command",
     "init": "harness.gates.starter",
     "line_source": "harness.column.line_source",

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from splitbench.scenarios.values import listed
 INCOMPLETE = "incomplete"
 METHOD = ("model", "scheme", "splitting", "deposition")
 CASE = ("scenario", "courant", "alpha_dt", "resolution", "area", "quantity")
+_LABELS = ("fidelity", "lowest_layer", "oracle")
 _UNRANKED = ("failed", "blow-up", "skipped", INCOMPLETE)
 
 
@@ -49,6 +50,18 @@ class Layout:
                 raise InputError(f"{axis}: {unknown('column', name, map(str, frame.columns))}")
         return list(dict.fromkeys(names))
 
+    def labels(self, axis: str, frame: pd.DataFrame) -> list[str]:
+        """The names of an axis that groups the results."""
+        names = self.names(axis, frame)
+        if results := [name for name in names if name in (self.value or "rr_percent", "status")]:
+            raise InputError(f"{axis}: {results[0]} is a result, so it cannot group them. Try model or scenario")
+        return names
+
+    def only_picks(self, frame: pd.DataFrame) -> bool:
+        """Whether `columns` lists what to show: it then names a result, and not only what tells the runs apart."""
+        names = self.names("columns", frame)
+        return not replace(self, columns=None).chosen and any(name not in (*_LABELS, *METHOD, *CASE) for name in names)
+
     def measure(self, frame: pd.DataFrame) -> str:
         value = self.value or "rr_percent"
         numeric = [str(name) for name in frame.select_dtypes("number").columns]
@@ -67,7 +80,7 @@ def summarise(results: pd.DataFrame, by: str | Sequence[str] = "model", value: s
     5.72
     """
     layout = Layout(rows=by, value=value)
-    keys, value = layout.names("rows", results), layout.measure(results)
+    keys, value = layout.labels("rows", results), layout.measure(results)
     keys += [
         name for name in ("area", "quantity") if name not in keys and name in results and results[name].nunique() > 1
     ]
@@ -158,8 +171,8 @@ def arranged(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """The layout as a tidy table: means if rows or columns are chosen, and columns for rank, best and reference."""
     value, attrs = layout.measure(frame), frame.attrs
     frame = with_reference(frame, layout)
-    rows = layout.names("rows", frame) or ["model"]
-    keys = list(dict.fromkeys(rows + layout.names("columns", frame)))
+    rows = layout.labels("rows", frame) or ["model"]
+    keys = list(dict.fromkeys(rows + layout.labels("columns", frame)))
     tidy = frame.copy()
     if listed(layout.rows) or listed(layout.columns):
         tidy = summarise(frame, keys, value)

@@ -44,8 +44,8 @@ class _Column(NamedTuple):
 def pivots(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
     """One sheet for each area and quantity that the layout does not name itself."""
     frame = with_reference(frame, layout)
-    rows = layout.names("rows", frame)
-    across = layout.names("columns", frame)
+    rows = layout.labels("rows", frame)
+    across = layout.labels("columns", frame)
     if not across:
         winds = frame.groupby("scenario")["courant"].nunique().max()
         # One wind for all goes in the title. A column's one diffusion number follows from its layers.

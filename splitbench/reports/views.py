@@ -20,11 +20,12 @@ _CONTEXT = ("model", "scenario", "courant", "area", "quantity")
 
 def sheets(frame: pd.DataFrame, layout: Layout) -> list[Sheet]:
     kind = kind_of(frame)
-    if kind in COMPARISONS and (kind != "score" or layout.chosen):
+    if kind in COMPARISONS and (kind != "score" or layout.chosen) and not layout.only_picks(frame):
         *others, last = pivots(frame, layout)
         return [*others, replace(last, notes=last.notes + _failures(frame))]
     if layout.chosen:
-        return [_flat(kind, tidy(frame, layout), None, layout)]
+        notes = _failures(frame) + fidelity_notes(frame, frame.attrs) if kind in COMPARISONS else []
+        return [_flat(kind, tidy(frame, layout), None, layout, notes=notes)]
     return list(_VIEWS.get(kind, _plain)(frame, layout))
 
 
@@ -42,7 +43,7 @@ def tidy(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """The layout for CSV and JSON. Of results that are no comparison of models, only columns can be chosen."""
     if not layout.chosen:
         return frame
-    if kind_of(frame) in COMPARISONS:
+    if kind_of(frame) in COMPARISONS and not layout.only_picks(frame):
         return arranged(frame, layout)
     if replace(layout, columns=None).chosen:
         raise InputError(f"of results of the kind '{kind_of(frame)}', only the columns can be chosen")

@@ -202,3 +202,12 @@ def test_a_long_name_stands_above_its_own_column():
 def test_one_wind_goes_in_the_title_and_a_scenarios_note_is_shown_once():
     text = splitbench.render(splitbench.table(model="B1c", scenario="1-00-5", courant=0.5, area=["whole", "emission"]))
     assert (text.count("at Courant 0.5"), text.count("(stand-in)")) == (2, 1)
+
+
+def test_columns_that_name_a_result_are_picked_and_do_not_group(cli):
+    table = "table --model B1c --scenario 1-00-2"
+    picked = cli(f"{table} --columns courant,rr_percent --format csv").table
+    assert picked.columns[:2].tolist() == ["courant", "rr_percent"]
+    assert picked.rr_percent.round(1).tolist() == [15.0, 4.0, 6.7]
+    assert "15.02" in cli(f"{table} --columns courant,rr_percent").out
+    assert cli(f"{table} --rows rr_percent").code == cli(f"{table} --rows model --columns rr_percent").code == 2

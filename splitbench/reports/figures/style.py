@@ -11,8 +11,8 @@ from splitbench.reports.sheet import one_line
 
 # Okabe and Ito's colours, which stay distinct under colour blindness. Black is kept for the exact solution.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-PURPLE, SKY, YELLOW, BLACK = "#CC79A7", "#56B4E9", "#F0E442", "#000000"
-PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)  # yellow is too faint for a line on white
+PURPLE, SKY, BLACK = "#CC79A7", "#56B4E9", "#000000"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)  # their yellow is too faint for a line on white
 GREY, FAINT = "#666666", "#E3E3E3"
 COLOUR_MAP = colormaps["viridis"]
 EXACT: dict[str, Any] = {"color": BLACK, "linewidth": 2.2, "label": "exact"}
