@@ -25,6 +25,7 @@ TABLE_COLUMNS = (
     *("max_rr_percent", "worst_cell", "bias_percent", "cells_scored", "quantity", "status", "fidelity"),
     *("l1", "l2", "linf", "peak_ratio", "tv_ratio", "steps", "lowest", *BUDGET, "budget_error", "message"),
 )
+DESCRIBED_BY = ("family", "fidelity", "description", "digest")
 # Counts stay whole numbers even where a failed run leaves them empty.
 _COUNTS = ("cell", "worst_cell", "cells_scored", "steps", "cells")
 
@@ -39,7 +40,7 @@ def result(
     described = {
         each.name: {
             **each.outline(),
-            **{key: getattr(each, key) for key in ("family", "fidelity", "description", "digest")},
+            **{key: getattr(each, key) for key in DESCRIBED_BY},
         }
         for each in scenarios
     }

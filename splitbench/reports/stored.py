@@ -12,7 +12,7 @@ import pandas as pd
 
 from splitbench import __version__
 from splitbench.errors import InputError
-from splitbench.harness.results import result
+from splitbench.harness.results import DESCRIBED_BY, result
 from splitbench.reports.sheet import Sheet, one_line
 from splitbench.scenarios.readers.guard import guarded, unguarded
 
@@ -127,6 +127,9 @@ def load(path: str | os.PathLike[str]) -> pd.DataFrame:
     frame.attrs |= {
         key: said[key] for key in map(str, frame.attrs) if isinstance(said.get(key), type(frame.attrs[key]))
     }
+    for name, scenario in frame.attrs["scenarios"].items():
+        if not isinstance(scenario, dict) or not all(isinstance(scenario.get(key), str) for key in DESCRIBED_BY):
+            raise InputError(f"{path}: the provenance of the scenario '{name}' is damaged. Write the results again")
     return frame
 
 

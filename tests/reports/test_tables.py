@@ -211,3 +211,12 @@ def test_columns_that_name_a_result_are_picked_and_do_not_group(cli):
     assert picked.rr_percent.round(1).tolist() == [15.0, 4.0, 6.7]
     assert "15.02" in cli(f"{table} --columns courant,rr_percent").out
     assert cli(f"{table} --rows rr_percent").code == cli(f"{table} --rows model --columns rr_percent").code == 2
+
+
+def test_damaged_provenance_is_bad_input(cli, tmp_path):
+    cli("table --model B1c --scenario 1-00-2 -o results.json")
+    saved = tmp_path / "results.json"
+    saved.write_text(saved.read_text().replace('"description"', '"gone"'))
+    done = cli("render results.json")
+    assert done.code == 2
+    assert "'1-00-2' is damaged" in done.err

@@ -56,7 +56,7 @@ def _columns(grid: Grid, vocabulary: Vocabulary, units: Sequence[Field]) -> tupl
         place = f"{grid.place(grid.header.line)}, column {quoted(title)}"
         if name in columns:
             raise InputError(f"{place}: {quoted(columns[name].title)} already gives {name}. Remove one of the two.")
-        below = str(units[index]).strip("()[]{} ") if index < len(units) else ""
+        below = str(units[index]).strip("()[]{} ").lstrip("-–") if index < len(units) else ""
         if unit and below and fold(unit) != fold(below):
             raise InputError(f"{place}: the row below gives another unit, {quoted(below)}. Keep the right one.")
         columns[name] = Column(index, title, unit or below)
