@@ -10,19 +10,23 @@ from splitbench.cli.options import CASES, COMPARING, MODELS, Output, options, wi
 
 
 @click.command()
+@click.argument("scenarios", metavar="[SCENARIO]...", nargs=-1)
 @options(*MODELS, *CASES, "area", "quantity", "sample", "cells", "timeout")
 @with_output(*COMPARING)
-def table(output: Output, cells: bool, area: tuple[str, ...], **selection: Any) -> int:
+def table(output: Output, scenarios: tuple[str, ...], cells: bool, area: tuple[str, ...], **selection: Any) -> int:
     """RR % of models on scenarios; bare, the paper's table.
 
-    Every selection can be repeated. One that is left out takes the paper's values.
+    Every selection can be repeated. One that is left out takes the paper's values, or in another family its
+    usual ones. `splitbench list` names the methods and scenarios of each.
 
     \b
     splitbench table --scheme mc --scheme my.py:step --splitting strang --rank
     splitbench table --scheme all --splitting all --rows scheme --columns splitting --best
-    splitbench table --scenario valley.xlsx --courant 0.4 -o valley.tex
+    splitbench table valley.xlsx --courant 0.4 -o valley.tex
+    splitbench table --suite column --value bias_percent
     """
     reference = output.layout["reference"]
+    selection["scenario"] = scenarios + selection["scenario"]
     if cells:
         return output.write(splitbench.profile(**selection))
     return output.write(splitbench.table(area=area, also=None if output.layout["compare"] else reference, **selection))

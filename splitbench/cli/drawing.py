@@ -17,7 +17,7 @@ _SUFFIXES = (*FIGURES, "gif")
 @click.command()
 @click.argument("name", required=False)
 @options(*MODELS, *CASES, "area", "quantity", "timeout")
-@click.option("--until", type=float, metavar="TIME", help="The time that a figure of the chimney shows.")
+@click.option("--until", type=float, metavar="TIME", help="The time that a figure of a plume or a gas shows.")
 @click.option("-o", "--output", "path", type=Path, metavar="FILE", help="A .png, .svg or .pdf; .gif for an animation.")
 def figure(name: str | None, path: Path | None, **selection: Any) -> int:
     """Draw a figure; without NAME, list them.

@@ -39,8 +39,11 @@ def gate(output: Output, file: Path, update: bool, junit: Path | None) -> int:
 @click.command()
 @click.argument("subject", metavar="[SCHEME]", required=False)
 @click.option("--scheme", default="bott", hidden=True)
-@click.option("--splitting", default="5", show_default=True, metavar="NAME", help="The splitting of your model.")
-@click.option("--deposition", default="classic", show_default=True, metavar="NAME", help="Its deposition formula.")
+@click.option(
+    "--splitting", metavar="NAME", help="The splitting of your model; by default 5, or the family's usual one."
+)
+@click.option("--deposition", metavar="NAME", help="Its deposition formula; by default classic.")
+@options("scenario")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @click.option("-o", "--output", "path", type=Path, default=_GATES_FILE, metavar="FILE", help="Write this file instead.")
 def init(subject: str | None, scheme: str, **arguments: Any) -> int:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from splitbench.errors import InputError
+from splitbench.files import writing_later
 from splitbench.reports.formats import BINARY, FORMATS, format_of
 
 if TYPE_CHECKING:
@@ -28,6 +29,12 @@ def _set_timeout(context: click.Context, _: click.Parameter, seconds: float | No
         os.environ["SPLITBENCH_TIMEOUT"] = str(seconds)
 
 
+def _courant_numbers(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> tuple[float, ...]:
+    """0.1,0.5 is a list. 0,5 is not, and is refused as no number."""
+    lists = (text.split(",") if "." in text else [text] for text in texts)
+    return tuple(click.FLOAT(part, option, context) for parts in lists for part in parts)
+
+
 OPTIONS = {
     "scheme": _many(
         "scheme", "NAME", "A built-in scheme, 'all', or your own as file.py:function, file.c:symbol, file.f90:symbol."
@@ -36,13 +43,30 @@ OPTIONS = {
         "splitting", "NAME", "1 to 5, a preset such as strang, 'all', a sequence such as EAD,DAE, or file.py:function."
     ),
     "deposition": _many("deposition", "NAME", "classic, exponential, implicit, or file.py:function."),
-    "model": _many("model", "NAME", "A named combination: E5c, recommended, mc+strang+exponential."),
+    "model": _many("model", "NAME", "A named combination: E5c, recommended, mc+strang+exponential, galerkin."),
     "scenario": _many("scenario", "NAME|FILE", "A built-in scenario, or a TOML, CSV or xlsx file."),
-    "suite": _many("suite", "NAME", "A set of scenarios, such as paper (the default) or transient."),
-    "courant": _many("courant", "NUMBER", "Courant number, in place of the scenario's own.", type=float),
-    "area": _many("area", "NAME", "The cells that are scored: whole (the default) or emission."),
+    "suite": _many(
+        "suite", "NAME", "A set of scenarios, such as paper (the default), transient, column, runca or riemann."
+    ),
+    "courant": _many(
+        "courant",
+        "NUMBER",
+        "Courant numbers, in place of the scenario's own; in a column, diffusion numbers.",
+        callback=_courant_numbers,
+    ),
+    "field-scheme": _many(
+        "scheme", "NAME", "For a plume any advection scheme, yours too; for a gas, upwind or a limiter."
+    ),
+    "field-splitting": _many(
+        "splitting", "NAME", "For a plume paper, strang, puff, …; for the chimney symmetric, unsplit, xy, yx; or 'all'."
+    ),
+    "field-model": _many("model", "NAME", "Such as fd, fd-puff or galerkin for a plume, and minmod+xy for a gas."),
+    "field-suite": _many("suite", "NAME", "plume, runca, riemann or chimney."),
+    "area": _many(
+        "area", "NAME", "The cells that are scored: whole (the default) or emission; of a plume, far or ground."
+    ),
     "quantity": click.option(
-        "--quantity", metavar="NAME", help="Score deposition or concentration, in place of the scenario's choice."
+        "--quantity", metavar="NAME", help="Score deposition or concentration; of a gas, density or pressure."
     ),
     "sample": click.option(
         "--sample",
@@ -61,7 +85,11 @@ OPTIONS = {
         help="For one call of your code (default 10).",
     ),
     "rows": _many("rows", "COLUMN", "What goes down the side, such as scheme. All else is averaged."),
-    "columns": _many("columns", "COLUMN", "What goes across the top, such as splitting; or the columns to show."),
+    "columns": _many(
+        "columns",
+        "COLUMN",
+        "What goes across the top, such as splitting; or, with a result among them, the columns to show.",
+    ),
     "value": click.option(
         "--value", metavar="COLUMN", help="Show this in place of rr_percent: max_rr_percent, l1, peak_ratio, …"
     ),
@@ -119,7 +147,8 @@ def with_output(*layout: str) -> Callable[[Command], Command]:
             if path is None and chosen.format in BINARY:
                 raise InputError(f"the format {chosen.format} needs a file: give -o FILE")
             refuse_unwritable(path)
-            return command(chosen, **arguments)
+            with writing_later(path):
+                return command(chosen, **arguments)
 
         return options(*names, "format", "output")(run)
 

@@ -44,7 +44,7 @@ def check(output: Output, subject: str | None, scheme: str | None, claim: tuple[
     "--refine",
     multiple=True,
     metavar="WHAT",
-    help="advection (alone), model (cells and steps) or time (the step alone).",
+    help="advection (alone), model (cells and steps), time (the step alone) or, in a column, space.",
 )
 @click.option("--levels", type=int, help="How many resolutions, each twice as fine as the last.")
 @options(*MODELS, *CASES, "quantity", "timeout")

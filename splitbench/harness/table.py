@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from splitbench.errors import InputError
 from splitbench.harness.family import Run, by_family
 from splitbench.harness.results import TABLE_COLUMNS, result, scenarios_of
 from splitbench.harness.selection import Selection
@@ -31,6 +32,8 @@ def table(*, area: Any = None, sample: str = "end", also: str | None = None, **s
 
 
 def table_of(runs: Sequence[Run], area: Any = None, sample: str = "end") -> pd.DataFrame:
+    if str(sample).strip().lower() != "end" and all(run.case.scenario.quantity == "deposition" for run in runs):
+        raise InputError("the sample says when concentration is taken, but deposition is scored. Set the quantity too")
     rows = []
     with progress(len(runs), "cases") as advance:
         for family, own in by_family(runs, lambda run: run.case.scenario):

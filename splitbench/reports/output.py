@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,8 @@ def _content(frame: pd.DataFrame, name: str, layout: Layout, width: int) -> str 
     if name in FIGURES:
         from splitbench.reports.figures import picture
 
+        if replace(layout, rank=False, best=False).chosen:
+            raise InputError("a picture takes no rows, columns, value or reference. They arrange a table")
         return picture(frame, name)
     if name == "table":
         from splitbench.reports.text import terminal

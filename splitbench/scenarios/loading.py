@@ -13,6 +13,7 @@ from splitbench.scenarios.problem import Problem
 from splitbench.scenarios.values import SettingError, choice, count
 
 FORMAT_VERSION = 1
+_TELLING_KEYS = {"nodes": "plume", "layers": "column", "faces": "column", "left": "gas", "density_ratio": "gas"}
 
 
 def scenario(source: Any = None, /, **settings: Any) -> Problem:
@@ -52,6 +53,8 @@ def load_scenario(source: Any, folder: Path = Path()) -> Problem:
     """Relative paths start from `folder`."""
     if isinstance(source, Mapping):
         return _built(dict(source), folder)
+    if hasattr(source, "columns"):  # a DataFrame with a row per cell
+        return _built({str(name): source[name].to_numpy() for name in source.columns}, folder)
     if isinstance(source, Problem):
         return source
     if not isinstance(source, str | os.PathLike):
@@ -93,9 +96,17 @@ def take_format_version(settings: dict[str, Any], newest: int) -> None:
 
 
 def _built(settings: dict[str, Any], folder: Path) -> Problem:
+    if "family" not in settings:
+        _refuse_another_familys(settings)
     family = choice("family", settings.pop("family", TRANSPORT), FAMILIES)
     problem: Problem = family_module("scenarios", family).build(settings, folder)
     return problem
+
+
+def _refuse_another_familys(settings: Mapping[str, Any]) -> None:
+    for key, family in _TELLING_KEYS.items():
+        if key in settings:
+            raise SettingError(key, f'is a key of a {family} scenario. Add family = "{family}"')
 
 
 def _from_table(path: Path) -> Problem:

@@ -88,8 +88,8 @@ def is_list(value: Any) -> bool:
 
 
 def listed(value: Any) -> list[Any]:
-    """A setting that takes one item or several. None is no items."""
-    return [] if value is None else list(value) if is_list(value) else [value]
+    """A setting that takes one item or several. None is no items, and a DataFrame is one."""
+    return [] if value is None else list(value) if is_list(value) and not hasattr(value, "columns") else [value]
 
 
 def numbers(key: str, values: Any, *, least: float = -math.inf, item: str = "entry") -> Array:

@@ -66,7 +66,7 @@ def test_a_reference_model_is_run_if_it_is_not_selected(cli):
         ("table --suite papr", "Did you mean 'paper'"),
         ("table --deposition clasic", "Did you mean 'classic'"),
         ("table --area all", "whole, emission"),
-        ("table --sample start", "unknown sample"),
+        ("table --quantity concentration --sample start", "unknown sample"),
         ("table --courant 0,5", "not a valid float"),
         ("table --courant inf", "finite"),
         ("table --format yaml", "unknown format"),

@@ -35,6 +35,8 @@ def evaluate(
     >>> evaluate([1, 2, 9], [1, 2, 3]).NMSE.round(9).item()
     1.5
     """
+    if campaign_named(predicted):
+        raise InputError(f"{predicted} has only observations. Name the predictions first; `predict` makes some")
     about: dict[str, Any] = {"notes": []}
     if campaign := campaign_named(observed):
         observed, about = campaign.arcs, {"notes": campaign.notes[:1], "unit": campaign.unit}
@@ -50,7 +52,9 @@ def evaluate(
         return result("pairs", whole, title="Observed and predicted", **about)
     groups: list[tuple[Any, pd.DataFrame]] = [("all", whole)]
     if by is not None:
-        groups += whole.groupby(choice("by", by, [key for key in KEY_TITLES if key in whole]), sort=False)
+        if (key := choice("by", by, KEY_TITLES)) not in whole:
+            raise InputError(f"the pairs have no column '{key}' to be scored by")
+        groups += whole.groupby(key, sort=False)
     rows = [
         {by or "group": f"{name:g}" if isinstance(name, float) else name, "pairs": len(part)}
         | indices(part["observed"].to_numpy(), part["predicted"].to_numpy())
@@ -78,6 +82,9 @@ def _joined(predicted: Any, observed: Any, predicted_title: str | None, observed
     if not keys:
         if len(left) != len(right):
             raise InputError(f"{len(right)} predictions cannot be paired with {len(left)} observations row by row")
+        if shared := sorted({*ours.other_columns} & {*theirs.other_columns} - {"row"}):
+            advice = f"not by '{shared[0]}'. To join on that column, name it 'run'"
+            warnings.warn(f"the tables are paired row by row, {advice}", SplitbenchWarning, stacklevel=3)
         return pd.concat([left, right], axis=1)
     repeated = f"an earlier row has the same {' and '.join(keys)}, so the pairs are in doubt. Give each once."
     refuse_rows(ours, keys[-1], right.duplicated(keys).to_numpy(), repeated)

@@ -1,6 +1,7 @@
 """Crosswind-integrated concentrations from a table of meteorology."""
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from splitbench.analytic.column.giltt import DEFAULT_TOLERANCE, giltt
-from splitbench.errors import InputError, unknown
+from splitbench.errors import InputError, SplitbenchWarning, unknown
 from splitbench.harness.family import Row
 from splitbench.harness.results import result
 from splitbench.progress import progress
@@ -19,6 +20,8 @@ from splitbench.scenarios.column.meteorology import PARAMETERS, Conditions, read
 from splitbench.scenarios.column.tables import measured, refuse_rows
 from splitbench.scenarios.readers import Table
 from splitbench.scenarios.values import listed, number, refuse_unknown_keys
+
+_OUR_COLUMNS = ("note", "format_version", "provenance")  # of a table that `campaign` wrote
 
 
 class _Receptor(NamedTuple):
@@ -53,11 +56,17 @@ def predict(
     number("tolerance", tolerance, positive=True)
     about: dict[str, Any] = {"title": "Crosswind-integrated concentration"}
     own_height = "receptor_height" in fixed
+    if wind is None and "roughness_length" in fixed and "wind_exponent" not in fixed:
+        wind = "logarithmic"
     if campaign := campaign_named(meteorology):
+        if "emission" in fixed:  # the campaign's own is the scale of its unit
+            fixed["emission"] *= campaign.settings.get("emission", 1)
         about = {"title": f"{about['title']} ({campaign.unit})", "unit": campaign.unit, "notes": campaign.notes}
         meteorology, fixed = campaign.meteorology, campaign.settings | fixed
         arcs = campaign.arcs if arcs is None and not listed(distance) else arcs
     table, runs = read_meteorology(meteorology, fixed, wind, diffusivity)
+    if not campaign and (unused := [title for title in table.other_columns if title not in _OUR_COLUMNS]):
+        warnings.warn(f"columns that are not used: {', '.join(unused)}", SplitbenchWarning, stacklevel=2)
     rows: list[Row] = []
     with progress(len(runs), "runs") as advance:
         for row, (run, receptors) in enumerate(zip(runs, _receptors(table, arcs, distance), strict=True)):

@@ -17,6 +17,8 @@ def selected_runs(selection: Selection, cases: Sequence[Any]) -> list[Run]:
     """The named models, and every combination of scheme and splitting. In 1-D there is nothing to split."""
     if listed(selection.deposition):
         raise InputError(f"{cases[0].scenario.name} is a gas problem, in which nothing deposits: leave out deposition")
+    if set(listed(selection.splitting)) - {"all"} and not any(isinstance(case.scenario, Chimney) for case in cases):
+        raise InputError(f"{cases[0].scenario.name} is a gas in 1-D, with nothing to split: leave out the splitting")
     methods = [method_named(source) for source in listed(selection.model)]
     if not methods or selection.has_axes:
         schemes = _axis("scheme", selection.scheme, Method().scheme, gas_schemes())

@@ -7,17 +7,24 @@ from pathlib import Path
 from typing import Any
 
 from splitbench.errors import InputError, SchemeError
+from splitbench.families import TRANSPORT
 from splitbench.files import write_file
 from splitbench.harness.gates.file import DEFAULT_FILE, FORMAT_VERSION
 from splitbench.harness.results import FAILED
 from splitbench.harness.selection import Selection
 from splitbench.harness.table import table_of
+from splitbench.scenarios.values import listed
 from splitbench.schemes.column.loading import is_mixing, load_mixing
 from splitbench.schemes.loading import load_scheme
 
 _MARGIN = 1.1
 _SCENARIOS = ["1-00-2", "3-00-2"]
 _COLUMNS = ["surface-50m", "surface-20m"]
+_CHECKS = """\
+check = true  # mass, symmetry, speed, stability and the claims that the scheme declares
+# claims = ["positive", "monotone", "order=2"]
+
+"""
 _TEXT = """\
 # Accuracy gates. Run them with `splitbench gate`, or with pytest. Paths are relative to this file.
 format_version = {version}
@@ -26,16 +33,12 @@ format_version = {version}
 name = "accuracy"
 scheme = {scheme}  # a built-in name, or file.py:function, file.c:symbol, file.f90:symbol
 {axes}scenario = {scenarios}
-courant = {courants}
-
-# RR is the mean error of deposition against the exact solution. These limits are 10 % above today's values.
+{courants}
+# RR is the mean relative error of a cell. These limits are 10 % above today's values.
 max_rr_percent = {largest:g}  # for every case
 max_mean_rr_percent = {mean:g}
 
-check = true  # mass, symmetry, speed, stability and the claims that the scheme declares
-# claims = ["positive", "monotone", "order=2"]
-
-# Fail when a case gets worse than it is today. Write the file with `splitbench gate --update`, and commit it.
+{checks}# Fail when a case gets worse than it is today. Write the file with `splitbench gate --update`, and commit it.
 # baseline = "baseline.json"
 # tolerance = 0.01  # in points of RR
 """
@@ -45,17 +48,26 @@ def init(
     scheme: str = "bott",
     path: str | os.PathLike[str] = DEFAULT_FILE,
     *,
-    splitting: str = "5",
-    deposition: str = "classic",
+    splitting: str | None = None,
+    deposition: str | None = None,
+    scenario: Any = None,
     force: bool = False,
 ) -> Path:
-    """Write a starter gates file for this scheme. An existing file is kept unless `force` is set."""
+    """Write a starter gates file for this scheme. An existing file is kept unless `force` is set.
+
+    By default it has splitting 5 and the classic formula, on two built-in scenarios. Others keep their own winds.
+    """
     target = Path(path)
     if target.exists() and not force:
         raise InputError(f"{target}: exists already, and is left as it is. Use --force to replace it")
     mixes = is_mixing(scheme, Path())
-    method, scenarios = (load_mixing(scheme), _COLUMNS) if mixes else (load_scheme(scheme), _SCENARIOS)
-    courants = [round(courant * min(1, method.claims.max_courant), 6) for courant in (0.1, 0.5, 0.9)]
+    method = load_mixing(scheme) if mixes else load_scheme(scheme)
+    own = [os.fspath(each) for each in listed(scenario)]
+    scenarios = own or (_COLUMNS if mixes else _SCENARIOS)
+    courants = [] if own else [round(courant * min(1, method.claims.max_courant), 6) for courant in (0.1, 0.5, 0.9)]
+    family = Selection(scenario=scenarios).scenarios()[0].family
+    if family in (TRANSPORT, "column"):
+        splitting, deposition = splitting or "5", deposition or "classic"
     runs = Selection(
         scheme=method, splitting=splitting, deposition=deposition, scenario=scenarios, courant=courants
     ).runs()
@@ -71,9 +83,10 @@ def init(
     text = _TEXT.format(
         version=FORMAT_VERSION,
         scheme=_quoted(scheme, target.parent),
-        axes="".join(f"{key} = {_quoted(value, target.parent)}\n" for key, value in axes.items()),
-        scenarios=json.dumps(scenarios),
-        courants=json.dumps(courants),
+        axes="".join(f"{key} = {_quoted(value, target.parent)}\n" for key, value in axes.items() if value),
+        scenarios="[" + ", ".join(_quoted(each, target.parent) for each in scenarios) + "]",
+        courants=f"courant = {json.dumps(courants)}\n" if courants else "",
+        checks="" if family == "gas" else _CHECKS,
         largest=_above(results.rr_percent.max()),
         mean=_above(results.rr_percent.mean()),
     )

@@ -30,7 +30,7 @@ def profile(*, sample: str = "end", **selection: Any) -> pd.DataFrame:
 
 def profile_of(runs: Sequence[Run], sample: str = "end") -> pd.DataFrame:
     sample = choice("sample", sample, SAMPLES)
-    require_transport("a profile", scenarios_of(runs))
+    require_transport("a table by cell", scenarios_of(runs))
     solutions = solve_all(run.case for run in runs)
     frames: dict[int, pd.DataFrame] = {}
     failures = []

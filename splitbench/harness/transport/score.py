@@ -14,8 +14,10 @@ from splitbench.harness.results import FAIL, FAILED, OK, result
 from splitbench.harness.selection import Selection
 from splitbench.harness.transport.export import after_steps
 from splitbench.harness.transport.oracle import solve
+from splitbench.harness.transport.verdicts import BLOW_UP
 from splitbench.scenarios.loading import load_scenario
 from splitbench.scenarios.readers import ModelOutput, read_output
+from splitbench.scenarios.readers.output import parse_output
 from splitbench.scenarios.transport.scenario import QUANTITIES, Case
 from splitbench.scenarios.values import choice, choices, listed, number
 
@@ -39,7 +41,7 @@ def score(
     max_rr_percent: float | None = None,
     cells: bool = False,
 ) -> pd.DataFrame:
-    """RR of each case in a file (a table or NetCDF), or of one array of cell values.
+    """RR of each case in a file (a table or NetCDF) or a DataFrame, or of one array of cell values.
 
     The scenario and Courant number come from the file's columns, or from the arguments. The scenario's own quantity
     is scored if the file has it. A value that is not finite, or RR past `max_rr_percent`, fails.
@@ -73,12 +75,14 @@ def score(
 def _outputs(output: Any, quantity: str) -> tuple[str, list[ModelOutput]]:
     if isinstance(output, str | os.PathLike):
         return os.fspath(output), read_output(output)
+    if isinstance(output, pd.DataFrame):
+        return "output", parse_output(output.to_csv(index=False, na_rep="nan").encode(), "the DataFrame")
     try:
         array = np.asarray(output, dtype=float)
     except (TypeError, ValueError):
         array = np.empty(())
     if array.ndim != 1:
-        raise InputError("the output to score is a file, or an array with one number per cell")
+        raise InputError("the output to score is a file, a DataFrame, or an array with one number per cell")
     return "output", [ModelOutput(None, None, {quantity: array}, {quantity: ""})]
 
 
@@ -149,6 +153,13 @@ def _judged(case: Case, computed: Any, exact: Any, area: str, limit: float) -> R
             "status": FAIL,
             "message": f"RR {row['rr_percent']:.4g} % is past the limit of {limit:g} %. {hint}".strip(),
         }
+    # RR does not see the cells where the exact value is too small to divide by.
+    strays = np.where(area_cells("whole", exact[None], [case.scenario])[0], 0, np.abs(computed - exact)) / exact.max()
+    if strays.max() > 1:
+        cell = int(strays.argmax())
+        hint = f"Cell {cell}, which RR leaves out, holds {computed[cell]:.4g}: more than the exact peak. {hint}".strip()
+        if strays.max() > BLOW_UP:
+            return row | {"status": "blow-up" if limit == np.inf else FAIL, "message": hint}
     return row | {"status": "negative" if computed.min() < -_ROUND_OFF * exact.max() else OK, "message": hint}
 
 

@@ -15,7 +15,7 @@ from splitbench.scenarios.transport.scenario import Case
 
 _STEADY = 1e-3  # largest relative change between the last two windows
 _RIPPLE = 0.1  # the same, for a run that has had time to settle and is in a limit cycle
-_BLOW_UP = 100  # times the largest concentration that the problem can hold
+BLOW_UP = 100  # times the largest concentration that the problem can hold
 _ROUND_OFF = 100  # in units of the scheme's precision, for values; sums over a run get more
 
 
@@ -58,7 +58,7 @@ def statuses(runs: Sequence[Run], outcome: Outcome, exact: Exact) -> list[str]:
         ceiling = ceiling + outcome.initial_mass + outcome.emitted + [run.case.scenario.inflow for run in runs]
     with np.errstate(all="ignore"):
         size = np.maximum(np.abs(end).max(axis=1), -outcome.lowest)
-        blown = ~(size <= _BLOW_UP * ceiling) | ~np.isfinite(outcome.deposited)
+        blown = ~(size <= BLOW_UP * ceiling) | ~np.isfinite(outcome.deposited)
         scored = area_cells("whole", exact.deposition, [run.case.scenario.scoring("deposition") for run in runs])
         drift = np.where(scored, np.abs(outcome.deposition - outcome.earlier_deposition) / exact.deposition, 0)
         swell = np.abs(end - outcome.earlier_concentration).max(axis=1)

@@ -39,7 +39,8 @@ def figure(name: str | pd.DataFrame, **selection: Any) -> Any:
     if (draw := figures.get(str(name).lower())) is None:
         raise InputError(unknown("figure", str(name), figures))
     if extra := [key for key in given if key not in _keywords(draw)]:
-        raise InputError(f"the figure {name} takes no {extra[0]}. It takes: {', '.join(_keywords(draw)) or 'nothing'}")
+        known = [key for key in _keywords(draw) if key != "folder"] or ["nothing"]
+        raise InputError(f"the figure {name} takes no {extra[0]}. It takes: {', '.join(known)}")
     return draw(**given)
 
 

@@ -68,7 +68,7 @@ def scenario_name(frame: pd.DataFrame, scenario: object) -> str:
 
 
 def case_name(frame: pd.DataFrame, scenario: object, courant: Any) -> str:
-    symbol = "u =" if scenario_family(frame, scenario) == TRANSPORT else "Courant"
+    symbol = {TRANSPORT: "u =", "column": "diffusion number"}.get(scenario_family(frame, scenario), "Courant")
     return scenario_name(frame, scenario) + (f", {symbol} {courant:g}" if pd.notna(courant) else "")
 
 
@@ -115,7 +115,8 @@ def some(names: Sequence[object], most: int = _MOST_NAMES) -> str:
 def averaged_note(frame: pd.DataFrame) -> str:
     scenarios = frame["scenario"].unique()
     courants = [f"{courant:g}" for courant in frame["courant"].dropna().unique()] if "courant" in frame else []
-    winds = f" at Courant {some(courants)}" if courants else ""
+    mixing = all(scenario_family(frame, name) == "column" for name in scenarios)
+    winds = f" at {'diffusion number' if mixing else 'Courant'} {some(courants)}" if courants else ""
     return f"{'Mean over' if len(scenarios) > 1 or len(courants) > 1 else 'On'} {some(list(scenarios))}{winds}."
 
 

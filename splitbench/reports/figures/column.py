@@ -50,7 +50,7 @@ def profiles_of(frame: pd.DataFrame) -> Figure:
         peak = part["computed"].max()
         axes.set(xscale="log", xlim=(peak / 1000, 1.5 * peak), ylim=(0, None))
     figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside right center", frameon=False)
-    figure.suptitle("Brock's scheme (marks) and the exact solution at his stations (lines)")
+    figure.suptitle("Brock's scheme (marks) and the exact solution at his stations (lines)", fontsize=10, wrap=True)
     return figure
 
 
@@ -73,7 +73,11 @@ def brock_contours(scenario: Any = None) -> Figure:
                 axes.clabel(lines, fmt=lambda level: f"{np.exp(level):.3g}", fontsize=8)
         axes.set(xlim=(0, None), ylim=(0, None))
         axes.grid(visible=False)
-    figure.suptitle("Concentration S by Brock's ten layers (dashed) and exactly (solid), both at his stations")
+    figure.suptitle(
+        "Concentration S by Brock's ten layers (dashed) and exactly (solid), both at his stations",
+        fontsize=10,
+        wrap=True,
+    )
     return figure
 
 
@@ -91,9 +95,12 @@ def lowest_layer(**selection: Any) -> Figure:
         shown = part.sort_values("lowest_layer")
         ratio = (1 + shown["bias_percent"] / 100).mask(shown["status"].str.contains("blow-up"))
         axes.plot(shown["lowest_layer"], ratio, label=literal(model), **line_style(index))
+    unit = "m" if frame["scenario"].str.startswith("surface-").all() else "scenario units"
     axes.axhline(1, color=BLACK, linewidth=0.8, zorder=1)
     axes.set(
-        xscale="log", xlabel="thickness of the lowest layer", ylabel=f"{frame['quantity'].iloc[0]} over the exact one"
+        xscale="log",
+        xlabel=f"thickness of the lowest layer ({unit})",
+        ylabel=f"{frame['quantity'].iloc[0]} over the exact one",
     )
     ticks = sorted(set(frame["lowest_layer"]))
     axes.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])

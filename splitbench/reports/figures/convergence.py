@@ -27,7 +27,7 @@ def convergence(*, refine: Any = None, levels: int | None = None, **selection: A
 
 def draw_convergence(frame: pd.DataFrame) -> Figure:
     rows = captions.plain(
-        frame, "scenario", "courant", "model", "refine", "cells", "dt", "l1", "order", "verdict", "status"
+        frame, "scenario", "courant", "model", "refine", "cells", "dx", "dt", "l1", "order", "verdict", "status"
     )
     groups = rows.groupby(["scenario", "courant", "refine"], sort=False, dropna=False)
     studies, notes = first_few([own for _, own in groups], "cases", 12)
@@ -37,7 +37,7 @@ def draw_convergence(frame: pd.DataFrame) -> Figure:
     figure, panels = new_figure(len(studies), 1, (5.8 + 0.068 * longest, sum(heights)), height_ratios=heights)
     for axes, study, (styles, handles) in zip(panels, studies, legends, strict=True):
         scenario, courant, refine = study.iloc[0][["scenario", "courant", "refine"]]
-        _draw_study(axes, study, styles, refine == "time")
+        _draw_study(axes, study, styles, refine == "time", captions.scenario_family(frame, scenario) == "plume")
         captions.set_title(axes, f"{captions.case_name(frame, scenario, courant)}: {_REFINED.get(refine, refine)}")
         axes.legend(
             handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9, handlelength=2.6
@@ -56,8 +56,13 @@ def _legend(study: pd.DataFrame) -> tuple[Styles, list[Line2D]]:
     return styles, [*styles.handles(remarks), Line2D([], [], label="slopes of known order", **_SLOPE)]
 
 
-def _draw_study(axes: Axes, study: pd.DataFrame, styles: Styles, in_time: bool) -> None:
-    study = study.assign(fineness=study["dt"].max() / study["dt"] if in_time else study["cells"].astype(float))
+def _draw_study(axes: Axes, study: pd.DataFrame, styles: Styles, in_time: bool, in_plane: bool) -> None:
+    label, fineness = "cells", study["cells"].astype(float)
+    if in_time:
+        label, fineness = "parts into which the step is cut", study["dt"].max() / study["dt"]
+    elif in_plane:  # an order counts the cells along one side
+        label, fineness = "parts into which a cell is cut each way", study["dx"].max() / study["dx"]
+    study = study.assign(fineness=fineness)
     sound = study[
         [captions.has_result(*level) and level[0] > 0 for level in zip(study["l1"], study["status"], strict=True)]
     ]
@@ -65,7 +70,7 @@ def _draw_study(axes: Axes, study: pd.DataFrame, styles: Styles, in_time: bool) 
     axes.set(xscale="log", yscale="log", xlim=(ticks[0] / 1.2, ticks[-1] * 1.45))
     axes.set_xticks(ticks, [f"{tick:.0f}" for tick in ticks])
     axes.set_xticks([], minor=True)
-    axes.set_xlabel("parts into which the step is cut" if in_time else "cells", fontsize=9)
+    axes.set_xlabel(label, fontsize=9)
     axes.set_ylabel("relative L1 " + ("change from the next level" if in_time else "error"), fontsize=9)
     for model, own in sound.groupby("model", sort=False):
         axes.plot(own["fineness"], own["l1"], **styles.of(model))

@@ -57,7 +57,7 @@ def draw_curves(frame: pd.DataFrame) -> Figure:
     figure, panels = panel_grid(len(shown))
     for axes, (part, own) in zip(panels, shown, strict=True):
         _draw_panel(axes, means(own, ["model", axis], "rr_percent"), axis, styles)
-        axes.set_xlabel(_AXES[axis], fontsize=9)
+        axes.set_xlabel("diffusion number" if part.family == "column" else _AXES[axis], fontsize=9)
         axes.set_ylabel(literal(f"{part.measure} (%)", 60), fontsize=9)
         captions.set_title(axes, captions.scenario_name(frame, own["scenario"].iloc[0]))
     add_legend(figure, styles.handles() + _flag_handles(rows["status"]))

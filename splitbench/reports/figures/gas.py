@@ -1,5 +1,6 @@
 """Shock tubes beside their exact solutions, and the usual figures of gas results."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from splitbench.harness.selection import Selection
 from splitbench.reports.figures import captions
 from splitbench.reports.figures.style import EXACT, line_style, literal, new_figure
 from splitbench.scenarios.gas.problems import Riemann
+from splitbench.scenarios.values import number
 
 _FIELDS = ("density", "velocity", "pressure")
 _HISTORIES = {
@@ -42,9 +44,12 @@ def with_notes(figure: Figure, runs: list[Run], *notes: str) -> Figure:
     return captions.add_notes(figure, result("run", [identity(run) for run in runs], None, scenarios_of(runs)), notes)
 
 
-def shock_tube(**selection: Any) -> Figure:
+def shock_tube(until: float | None = None, **selection: Any) -> Figure:
     """Gas dynamics: density, velocity and pressure in a shock tube, beside the exact cell means."""
     runs = gas_runs(selection, Riemann, _MOST_RUNS, "sod", scheme=["upwind", "mc"])
+    if until is not None:
+        end = number("until", until, positive=True)
+        runs = [Run(model, case._replace(scenario=replace(case.scenario, until=end))) for model, case in runs]
     cases, models = list(dict.fromkeys(run.case for run in runs)), list(dict.fromkeys(run.model for run in runs))
     figure, panels = new_figure(len(cases), len(_FIELDS), (11, 0.6 + 2.7 * len(cases)))
     for row, case in enumerate(cases):
@@ -84,6 +89,8 @@ def draw_histories(frame: pd.DataFrame) -> Figure:
             label = literal(f"{model} on {scenario}" + (f" at {courant}" if rows["courant"].nunique() > 1 else ""))
             axes.plot(own["time"], own[name], label=label, markevery=0.1, **line_style(index))
         axes.set(xlabel="time (s)" if "mean_height" in shown else "time", ylabel=_HISTORIES[name])
+        axes.locator_params(axis="x", nbins=4)
+        axes.ticklabel_format(axis="y", useOffset=False)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
     failed = [f"{row.model} failed: {row.message}" for row in rows[rows["status"] == FAILED].itertuples()]
     return captions.add_notes(figure, frame, failed)

@@ -27,6 +27,7 @@ _SPLITTING_NAMES = {
     "xy": "Fixed order: x, y, source",
     "yx": "Fixed order: y, x, source",
 }
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
 _POLLUTANT = "pollutant's mass fraction"
 _SMOKE = LinearSegmentedColormap.from_list("smoke", ["white", ORANGE, VERMILION])  # light enough for black arrows
 
@@ -60,7 +61,7 @@ def splittings(until: float | None = None, **selection: Any) -> Figure:
         found = frame.diagnostics
         place = f"mean height {found['mean_height']:.2f} m, rms x {found['rms_x']:.2f} m"
         checks = f"budget error {found['budget_error']:.0e}, asymmetry {found['asymmetry']:.0g}"
-        axes.text(0.5, 0.025, f"{place}\n{checks}", transform=axes.transAxes, ha="center", fontsize=8.5)
+        axes.text(0.5, 0.025, f"{place}\n{checks}", transform=axes.transAxes, ha="center", fontsize=8.5, bbox=_BACKING)
     times = ", ".join(dict.fromkeys(f"{frame.time:g}" for frame in frames))
     names = captions.some(list(dict.fromkeys(run.case.scenario.name for run in runs)))
     figure.suptitle(literal(f"{names} at t = {times} s", 120), x=0.01, ha="left", fontsize=12)
@@ -120,7 +121,7 @@ def _title(run: Run, runs: Sequence[Run]) -> str:
 
     def parts(each: Run) -> tuple[str, ...]:
         scheme = each.model._replace(splitting="none").label
-        return _SPLITTING_NAMES[each.model.splitting], each.case.scenario.name, scheme, f"u = {each.case.courant:g}"
+        return _SPLITTING_NAMES[each.model.splitting], each.case.scenario.name, scheme, f"Courant {each.case.courant:g}"
 
     own = [part for index, part in enumerate(parts(run)) if any(parts(other)[index] != part for other in runs)]
     return ", ".join(own or parts(run)[:2])

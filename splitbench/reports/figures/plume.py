@@ -1,5 +1,6 @@
 """The plume in x-z: its field, its errors through time, and the isolines of its error."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from splitbench.harness.selection import Selection
 from splitbench.harness.simulation import run, simulation_of, watched
 from splitbench.reports.figures import captions
 from splitbench.reports.figures.style import BLACK, COLOUR_MAP, GREY, VERMILION, line_style, literal, new_figure
+from splitbench.scenarios.values import number
 
 _MOST_PANELS, _MOST_CASES, _MOST_LINES = 8, 4, 12
 _FRAMES = 12
@@ -40,9 +42,9 @@ class _Field(NamedTuple):
         return self.run.case.scenario
 
 
-def plume(**selection: Any) -> Figure:
+def plume(until: float | None = None, **selection: Any) -> Figure:
     """The last field of a plume by each model, beside the exact solution or the reference."""
-    fields = _last_fields(selection, ["fd", "galerkin"])
+    fields = _last_fields(_with_scenario(selection, until), ["fd", "galerkin"])
     oracles = {field.run.case: field for field in fields}.values()
     shown = [(field, field.plume.oracle, field.truth) for field in oracles]
     shown += [(field, field.run.model.label, field.computed) for field in fields]
@@ -62,9 +64,9 @@ def plume(**selection: Any) -> Figure:
     return _with_notes(figure, fields, "Stars are sources. White is a concentration clearly below zero.")
 
 
-def plume_isolines(**selection: Any) -> Figure:
+def plume_isolines(until: float | None = None, **selection: Any) -> Figure:
     """Isolines of a plume's error in per cent, at the end of the run."""
-    fields = _last_fields(selection, ["galerkin", "fd"])
+    fields = _last_fields(_with_scenario(selection, until), ["galerkin", "fd"])
     figure, panels = _panels(len(fields), 1 if len(fields) <= 2 else 2)
     colours = colormaps["YlOrRd"]
     norm = BoundaryNorm(_PERCENTS, colours.N, extend="max")
@@ -81,9 +83,9 @@ def plume_isolines(**selection: Any) -> Figure:
     return _with_notes(figure, fields, "Stars are sources. White is air that the plume has hardly reached.")
 
 
-def plume_error(**selection: Any) -> Figure:
+def plume_error(until: float | None = None, **selection: Any) -> Figure:
     """A plume's errors against time: with and without the source region, and at the ground."""
-    chosen = _with_scenario(selection)
+    chosen = _with_scenario(selection, until)
     frames = min(_FRAMES, *(case.steps for case in Selection(**chosen).cases()))
     return draw_errors(run(frames=frames, **chosen))
 
@@ -124,16 +126,19 @@ def _logarithmic(axes: Axes) -> None:
     axes.yaxis.set_minor_formatter(NullFormatter())
 
 
-def _with_scenario(selection: dict[str, Any]) -> dict[str, Any]:
-    scenarios = Selection(**(selection if "suite" in selection else {"scenario": "runca-low"} | selection)).scenarios()
+def _with_scenario(selection: dict[str, Any], until: float | None) -> dict[str, Any]:
+    scenarios: list[Any] = Selection(
+        **(selection if "suite" in selection else {"scenario": "runca-low"} | selection)
+    ).scenarios()
     for each in scenarios:
         if each.family != "plume":
             raise InputError(f"the figure is of a plume in x-z, but {each.name} is a {each.family} problem")
+    if until is not None:
+        scenarios = [replace(each, duration=number("until", until, positive=True)) for each in scenarios]
     return selection | {"scenario": scenarios, "suite": None}
 
 
-def _last_fields(selection: dict[str, Any], usual_models: list[str]) -> list[_Field]:
-    chosen = _with_scenario(selection)
+def _last_fields(chosen: dict[str, Any], usual_models: list[str]) -> list[_Field]:
     if not chosen.keys() & {"scheme", "splitting", "model"}:
         chosen["model"] = usual_models
     runs = Selection(**chosen).runs()
@@ -162,7 +167,7 @@ def _frame_panel(axes: Axes, field: _Field, label: str) -> None:
     axes.set_ylim(0, plume.grid.height)
     axes.xaxis.set_major_locator(MaxNLocator(6))
     axes.grid(False)
-    captions.set_title(axes, f"{label}: {plume.name}, u = {field.run.case.courant:.3g}, t = {plume.duration:g}")
+    captions.set_title(axes, f"{label}: {plume.name}, Courant {field.run.case.courant:.3g}, t = {plume.duration:g}")
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -28,6 +28,8 @@ def report(
     A scheme of your own is checked, with any `claims`, and the built-in schemes are run beside it. `results`, a frame
     or its file, are shown without a rerun. The rows' `attrs["settings"]` hold the `verdict` and the failed checks.
     """
+    if isinstance(path, pd.DataFrame):
+        raise InputError("the first argument is the page's file. Pass results as report(path, results=...)")
     if Path(path).suffix.lower() not in (".html", ".htm", ""):
         raise InputError(f"{path}: a report is an HTML page, so name it .html. `splitbench table` writes other formats")
     if results is None:

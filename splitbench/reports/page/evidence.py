@@ -23,9 +23,6 @@ from splitbench.scenarios.values import listed
 from splitbench.schemes.model import Model
 from splitbench.schemes.registry import built_in, scheme_names
 
-_OWN_REGISTRIES = ("column", "gas")  # a plume is too slow for all of the 1-D registry, so it takes its usual models
-_CHECKED = (TRANSPORT, "column")
-
 
 @dataclass(frozen=True)
 class Evidence:
@@ -107,8 +104,7 @@ def _field(selection: Selection, own: list[Run]) -> list[Run]:
     for family, members in by_family(own, lambda run: run.case.scenario):
         cases = list({id(run.case): run.case for run in members}.values())
         if family is not family_named(TRANSPORT):
-            schemes = "all" if cases[0].scenario.family in _OWN_REGISTRIES else None
-            runs += family.runs(replace(selection, scheme=schemes, model=None), cases)
+            runs += family.runs(replace(selection, scheme="all", model=None), cases)
             continue
         models = list({run.model.label: run.model for run in members}.values())
         split = [model for model in models if not model.scheme.whole_step]
@@ -122,14 +118,10 @@ def _field(selection: Selection, own: list[Run]) -> list[Run]:
 
 
 def _checks(chosen: list[Run], own: list[Run], claims: Any) -> list[pd.DataFrame]:
-    schemes = {
-        (case.scenario.family, model.scheme.name): model.scheme
-        for model, case in own
-        if case.scenario.family in _CHECKED
-    }
+    schemes = {(case.scenario.family, model.scheme.name): model.scheme for model, case in own}
     formulas = {model.deposition.name: model.deposition for model, case in chosen if case.scenario.family == TRANSPORT}
     if listed(claims) and not schemes:
-        raise InputError("a claim is checked of your own scheme for transport or mixing: name it with --scheme")
+        raise InputError("a claim is checked of your own scheme: name it with --scheme")
     return [
         *(check(scheme, claims, family=family) for (family, _), scheme in schemes.items()),
         *(check(deposition=formula) for formula in formulas.values() if not formula.trusted),

@@ -40,6 +40,7 @@ def html(evidence: Evidence, verdict: Verdict) -> str:
         is_saved=not evidence.runs,
         has_own=bool(evidence.own),
         has_transport=any(part.family == TRANSPORT for part in evidence.parts),
+        oracle="exact solution" + ", or the reference run where there is none" * _has_reference(evidence),
         versions=list(tables.versions(verdict)),
         rankings=list(tables.rankings(evidence)),
         overviews=list(pictures.overviews(evidence)),
@@ -51,6 +52,10 @@ def html(evidence: Evidence, verdict: Verdict) -> str:
         flags=FLAGS,
         facts=_facts(evidence),
     )
+
+
+def _has_reference(evidence: Evidence) -> bool:
+    return any(each.get("oracle") == "reference" for each in evidence.results.attrs.get("scenarios", {}).values())
 
 
 def _printable(value: Any) -> str:

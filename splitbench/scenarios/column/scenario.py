@@ -119,7 +119,12 @@ class Column:
         for number in courants:
             if number <= 0 or self.mixing_rate == 0:
                 raise InputError(f"{self.name}: a diffusion number must be above 0, and needs two layers that mix")
-            steps = max(1, round(min(self.steps * self.dt * self.mixing_rate / number, 1e18)))
+            whole_run = self.steps * self.dt * self.mixing_rate
+            if not (steps := round(min(whole_run / number, 1e18))):
+                raise InputError(
+                    f"{self.name}: a diffusion number of {number:g} is a step longer than the whole run, "
+                    f"which as one step has {whole_run:.4g}"
+                )
             cases.append(Case(self, number, number / self.mixing_rate, steps))
         return cases
 

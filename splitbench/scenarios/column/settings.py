@@ -85,8 +85,8 @@ def _layering(given: Mapping[str, Any]) -> Layering:
     top = number("top", given["top"], positive=True)
     if "lowest" not in given:
         return Layering.under_lid(np.linspace(0, top, layers + 1))
-    if (lowest := number("lowest", given["lowest"], least=_THINNEST * top)) >= top:
-        raise SettingError("lowest", f"must be thinner than the column, {top:g}")
+    if (lowest := number("lowest", given["lowest"], least=_THINNEST * top)) * layers > top * (1 + 1e-12):
+        raise SettingError("lowest", f"must be at most {top / layers:g}, since layers grow upwards. Or give 'faces'")
     return _thick_enough("lowest", Layering.stretched(layers, top, lowest))
 
 

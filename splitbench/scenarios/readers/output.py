@@ -13,10 +13,13 @@ from splitbench.scenarios.readers.text import FilePath, quoted, read_bytes
 
 def read_output(path: FilePath) -> list[ModelOutput]:
     """One ModelOutput per scenario and Courant number. NaN, inf and negative values are kept, to be judged."""
-    data = read_bytes(path)
+    return parse_output(read_bytes(path), str(path))
+
+
+def parse_output(data: bytes, source: str) -> list[ModelOutput]:
     if is_netcdf(data):
-        return parse_netcdf(data, str(path))
-    table = parse_table(data, str(path), VOCABULARY)
+        return parse_netcdf(data, source)
+    table = parse_table(data, source, VOCABULARY)
     table.refuse_misspellings(VOCABULARY)
     quantities = [name for name in QUANTITIES if name in table]
     if not quantities:

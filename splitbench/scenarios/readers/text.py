@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from splitbench import limits
 from splitbench.errors import InputError
+from splitbench.files import refuse_the_output
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -31,6 +32,7 @@ def read_bytes(path: FilePath) -> bytes:
     """Read a whole file once, so that a pipe works too."""
     file = Path(path)
     try:
+        refuse_the_output(file)
         if file.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file in it.")
         if file.stat().st_size > limits.MAX_FILE_BYTES:

@@ -1,6 +1,7 @@
 """Build a Scenario from the keys that a user writes in TOML or passes in Python."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from splitbench.arrays import Array
+from splitbench.errors import SplitbenchWarning
 from splitbench.limits import MAX_CELLS, MAX_PHASES, MAX_STEPS
 from splitbench.scenarios.transport.scenario import DEFAULT_COURANTS, QUANTITIES, Phase, Scenario
 from splitbench.scenarios.values import (
@@ -179,6 +181,10 @@ def _duration(given: Mapping[str, Any], phases: tuple[Phase, ...]) -> tuple[bool
     if "phase" in given:
         cycle = sum(phase.steps for phase in phases)
         steps = steps or count("phase", cycle, MAX_STEPS)
+        if steps <= cycle - phases[-1].steps:
+            warnings.warn(
+                f"the run ends after {steps} steps, before its last phase starts", SplitbenchWarning, stacklevel=2
+            )
         if len(phases) > 1 and (run := math.ceil(steps / cycle) * len(phases)) > MAX_PHASES:
             raise SettingError("phase", f"{run:,} phases in one run are past the limit of {MAX_PHASES:,}")
     if transient and steps is None and "shape" not in given:

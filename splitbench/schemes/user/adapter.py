@@ -22,6 +22,7 @@ from splitbench.schemes.user.reach import EVERYWHERE, FAR, end_effects, measure_
 _SMALLEST_UNDECLARED_HALO = 8
 _WIDEST_MARGIN = 24  # a loop that leaves out more than this has a fault, not ghost cells
 _PLAIN, _WHOLE = 2, 5  # arguments of a step
+_MIXING = (4, 6)
 _NUMBER_AS_ARRAY = re.compile(r"'float' (object is not (subscriptable|iterable)|has no len|object has no attr)|0-dim")
 _ARRAY_AS_NUMBER = re.compile(r"truth value of an array|could not be broadcast|converted to Python scalars")
 
@@ -90,6 +91,8 @@ def _takes_rates(target: Any, name: str, declaration: Declaration) -> bool:
         raise InputError(
             f"{name} takes {fewest} arguments. A scheme is step(c, courant), "
             "and a whole step is step(c, courant, emission, dry, wet)"
+            + ". A mixing routine, mix(c, dz, k, dt), needs a column scenario"
+            * (fewest in _MIXING)
         )
     return whole_step
 

@@ -81,7 +81,7 @@ def test_digest_follows_what_changes_a_result():
         ({"emission": 1, "settling": 0.1}, "without settling"),
         ({"settling": 1}, "too fast"),
         ({"layers": 10**6}, "past the limit"),
-        ({"lowest": 100}, "thinner than the column"),
+        ({"lowest": 100}, "layers grow upwards"),
         ({"faces": [0, 1]}, "together"),
         ({"layers": None, "top": None, "faces": [0, 50, 20]}, "rise"),
         ({"dt": float("nan")}, "finite"),
