@@ -196,6 +196,9 @@ def _check(frame: pd.DataFrame, layout: Layout) -> Iterator[Sheet]:
         verdict = f"{len(failed)} FAILED, " * bool(failed) + f"{(part['status'] == PASS).sum()} passed"
         shown = part.assign(result=[_outcome(row) for row in rows])
         notes = [f"FAILED {explained(row)}" for row in failed]
+        # Few expect their scheme to depend on the unit of concentration, so say it even where it is not required.
+        unclaimed = (row for row in rows if _outcome(row) == "no, not claimed" and "scale-free" in row["check"])
+        notes += [f"Not required, {explained(row)}" for row in unclaimed]
         yield _flat(
             f"Checks of {subject}: {verdict}",
             shown,

@@ -101,18 +101,16 @@ def load_deposition(source: Any, folder: Path = Path()) -> Deposition:
         return DEPOSITIONS[source.strip().lower()]
     from splitbench.schemes import native
     from splitbench.schemes.user.declaration import Declaration
-    from splitbench.schemes.user.processes import Formula, python_formula
+    from splitbench.schemes.user.processes import Formula
 
     if not isinstance(source, str):
-        name = name_of(source)
-        return Deposition(name, python_formula(_callable(source, "deposition formula"), name), trusted=False)
+        return _python_deposition(_callable(source, "deposition formula"), name_of(source), [])
     if not (reference := reference_in(source, "fraction")):
         raise InputError(f"{unknown('deposition', source, DEPOSITIONS)}; or name your own as file.py:function")
     name, path = str(reference), reference.path(folder)
     if not native.is_native(path):
-        return Deposition(
-            name, python_formula(reference.imported(folder), name), digest=reference.digest(folder), trusted=False
-        )
+        formula = _python_deposition(reference.imported(folder), name, reference.options)
+        return replace(formula, digest=reference.digest(folder))
     said = Declaration().adding(reference.options)
     routine = native.load_formula(path, reference.symbol, precision=said.precision, by_reference=said.by_reference)
     return Deposition(
@@ -202,6 +200,18 @@ def _python_scheme(target: Any, name: str | None, options: list[str]) -> Scheme:
 
     declaration = declaration_of(target).adding(options)
     return adapt(target, declaration.name or name or name_of(target), declaration)
+
+
+def _python_deposition(function: Any, name: str, options: list[str]) -> Deposition:
+    from splitbench.schemes.user.declaration import declaration_of
+    from splitbench.schemes.user.isolation import Failure, isolated
+    from splitbench.schemes.user.processes import python_formula
+
+    formula = python_formula(function, name)
+    if (precision := declaration_of(function).adding(options).precision) is None:
+        (found,) = isolated([formula.precision])
+        precision = "double" if isinstance(found, Failure) else found  # a run will meet the failure, and report it
+    return Deposition(name, formula, precision=precision, trusted=False)
 
 
 def _callable(source: Any, kind: str) -> Any:

@@ -80,6 +80,10 @@ class PaddedField:
         ends = self._fill_ghosts(wind)
         self.state, deposited = self._stepper.whole_step(self.state, wind, rates)
         self._count_crossings(wind, ends)
+        if ends is not None:  # a step that reads its neighbours' rates deposits some of what has left
+            first, stop = self.interior.start, self.interior.stop
+            self.crossed[0] -= deposited[:, first - self.halo : first].sum(axis=1)
+            self.crossed[1] -= deposited[:, stop : stop + self.halo].sum(axis=1)
         return deposited
 
     def _wrapped(self, values: Array) -> Array:

@@ -17,6 +17,7 @@ _LEAST_ORDER_AT_LENGTH = 0.3  # antidiffusive schemes, which make stairs, conver
 ORDER_SLACK = 0.25  # limited second-order schemes come to their order slowly, from below
 _SPEED_ERROR = 3e-4  # dispersion slows a wave of 256 cells by up to 2e-4
 _BLEW_UP = "The run blew up, so it has no order. See 'stability'."
+_FLAT_START = "The moments start at zero, which holds the order at 2. Define start(c) to fill them from the means."
 _STANDS_STILL = "The field does not change: the step neither returns the new array nor writes to it, as c[:] = … does."
 
 
@@ -26,10 +27,27 @@ def _speed_ratio(bench: Bench, trial: Trial) -> float:
     return float(moved / trial.courant)
 
 
+def _ripple(bench: Bench) -> Finding:
+    field = bench.large * (fields.SIZE + 1e-6 * fields.wave(256))
+    trial = Trial("a ripple of 1e-6 on a flat field", field, 0.43 * bench.limit)
+    ratio = _speed_ratio(bench, trial)
+    finding = at_most(abs(ratio - 1), 0.1, str(trial), f"it moves at {ratio:z.3g} times the wind")
+    return finding._replace(cause="A test for a flat field, with a tolerance, takes a gentle slope for one.")
+
+
+def _turning_wind(bench: Bench) -> Finding:
+    """Gently, and with a wide limit, since a scheme of several time levels rightly remembers its last wind."""
+    turning = Trial("a sine wave", fields.wave(512), 0.6 * min(bench.limit, 2), 48, last_wind=-0.5)
+    error = abs(_speed_ratio(bench, turning) - turning.wind_factors.mean())
+    finding = at_most(error, 0.1, str(turning), "as the wind slows and turns")
+    return finding._replace(cause="The Courant number, or a coefficient made from it, is kept from an earlier step.")
+
+
 @check(
     "speed",
     "relative error in the speed of a long wave",
-    "The Courant number is scaled, capped, rounded or taken with the wrong sign, or kept from an earlier call.",
+    "The Courant number is scaled, capped, rounded or taken with the wrong sign, or kept from an earlier call; or a "
+    "coefficient of the flux is wrong.",
 )
 def speed(bench: Bench) -> Finding:
     def measured(courant: float, steps: int = 1, factor: float = 1, limit: float = _SPEED_ERROR) -> Finding:
@@ -50,6 +68,9 @@ def speed(bench: Bench) -> Finding:
         yield from (measured(courant) for courant in bench.courants(*COURANT_SCAN, 1e-3 / 3, 1e-4 / 3))
         yield from (measured(courant) for courant in bench.alternating(*FINE_SCAN))
         yield from (measured(c, factor=factor) for factor in (1e-2, bench.large) for c in bench.courants(0.43))
+        if bench.epsilon < 1e-10:
+            yield _ripple(bench)
+        yield _turning_wind(bench)
         if inspect.isclass(target := getattr(bench.scheme, "target", None)) or hasattr(target, "step"):
             yield measured(0.43 * bench.limit, 256)  # an object can count its steps
 
@@ -128,6 +149,9 @@ def convergence(bench: Bench) -> Finding:
 def _order(bench: Bench, sign: int) -> Finding:
     claimed = bench.scheme.claims.order
     finding = at_least(_lowest_order(bench, sign), math.nan if claimed is None else claimed - ORDER_SLACK)
+    target = getattr(bench.scheme, "target", None)
+    if getattr(target, "moments", 1) > 1 and not hasattr(target, "start") and finding.measured > 2 - ORDER_SLACK:
+        finding = finding._replace(cause=_FLAT_START)
     return finding if claimed is not None else finding._replace(holds=None)
 
 

@@ -29,12 +29,17 @@ FINE_SCAN = tuple((index + 0.47) / 100 for index in range(100))
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`courant` is one number, or one per face."""
+    """`courant` is one number, or one per face. Over the steps it goes evenly to `last_wind` times that."""
 
     label: str
     field: Array
     courant: Any
     steps: int = 1
+    last_wind: float = 1.0
+
+    @property
+    def wind_factors(self) -> Array:
+        return np.linspace(1, self.last_wind, self.steps)
 
     @property
     def size(self) -> float:
@@ -50,7 +55,7 @@ class Trial:
     def __str__(self) -> str:
         field = _listed(self.field) if self.field.size <= _SHOWN_CELLS else f"{self.label} on {self.field.size} cells"
         if np.ndim(self.courant) == 0:
-            wind = f"Courant {self.courant:.4g}"
+            wind = f"Courant {self.courant:.4g}" + f" to {self.courant * self.last_wind:.4g}" * (self.last_wind != 1)
         elif self.field.size <= _SHOWN_CELLS:
             wind = f"face winds {_listed(self.courant)}"
         else:
@@ -137,7 +142,9 @@ class Bench:
         try:
             mover = Mover(scheme, trial.field[None], np.atleast_2d(trial.courant), inflow=entering)
             ceiling = _BLOWN_UP * trial.size
-            for _ in range(trial.steps):
+            for step in range(trial.steps):
+                if trial.last_wind != 1:
+                    mover.wind = mover.field.wind(np.atleast_2d(trial.courant * trial.wind_factors[step]))
                 history.append(mover.advance()[0])
                 if np.abs(history[-1]).max() > ceiling:  # keep it from overflowing
                     break

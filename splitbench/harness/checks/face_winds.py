@@ -1,5 +1,6 @@
 """For schemes that take a Courant number per face: divergent and convergent wind."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -19,6 +20,11 @@ def _strongest(bench: Bench) -> float:
     return 0.45 * min(bench.limit, 1)
 
 
+def _strongest_one_way(bench: Bench) -> float:
+    """Capped, so that no cell loses more than it holds to the difference between its faces."""
+    return min(bench.limit, 6)
+
+
 def _sine(cells: int) -> Array:
     return np.sin(2 * np.pi * (np.arange(cells + 1) % cells + 0.3) / cells)
 
@@ -34,6 +40,9 @@ def _trials(bench: Bench) -> list[Trial]:
         shapes = {"a flat field": np.full(cells, fields.SIZE), "noise": fields.noise(cells, seed)}
         shapes["sharp puffs"] = fields.puffs(cells, seed)
         trials += [Trial(label, field, _strongest(bench) * wind, 3) for label, field in shapes.items()]
+    for wind in (sign * _strongest_one_way(bench) * (0.52 + 0.43 * _sine(48)) for sign in (1, -1)):
+        shapes = {"noise": fields.noise(48), "sharp puffs": fields.puffs(48), "ramps": fields.terraces(8)[:48]}
+        trials += [Trial(label, field, wind, 3) for label, field in shapes.items()]
     return trials
 
 
@@ -59,13 +68,17 @@ def mirror(bench: Bench) -> Finding:
 @check(
     "face winds: continuity",
     "error in the compression of uniform air, relative to the divergence",
-    "The flux is not the face's wind times the face's value, so air does not thin out where the wind diverges.",
+    "The flux is not the face's wind times the face's value, so air does not thin out where the wind diverges; or "
+    "the wind is capped, or one calm face stops the whole row.",
 )
 def continuity(bench: Bench) -> Finding:
-    findings = []
-    for mean in (0, 0.5, -0.5):
-        faces = _strongest(bench) * (mean + 0.5 * _sine(256))
-        trial = Trial("a flat field", np.full(256, fields.SIZE), faces)
+    findings, strong = [], _strongest_one_way(bench)
+    winds = [_strongest(bench) * (mean + 0.5 * _sine(256)) for mean in (0, 0.5, -0.5)]
+    winds += [sign * strong * (0.52 + 0.43 * _sine(1024 * math.ceil(strong))) for sign in (1, -1)]
+    angle = np.linspace(0, 2 * np.pi, 1025)
+    winds.append(_strongest(bench) * np.maximum(-np.cos(angle), 0) ** 2 * np.sin(angle))  # calm at the ends
+    for faces in winds:
+        trial = Trial("a flat field", np.full(faces.size - 1, fields.SIZE), faces)
         error = np.abs(bench.run(trial)[-1] / fields.SIZE - (1 - np.diff(faces))).max() / np.diff(faces).max()
         findings.append(at_most(error, 0.03, str(trial)))  # the exact change differs by about 0.01
     return worst(findings)

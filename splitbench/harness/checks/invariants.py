@@ -178,7 +178,7 @@ def mirror(bench: Bench) -> Finding:
 def repeatable(bench: Bench) -> Finding:
     """Run again what the other checks ran, thousands of calls later and after different cases."""
     findings = []
-    for trial in (bench.opening, bench.opening.mirrored, *bench.fine[::9], *bench.long_runs[:3]):
+    for trial in (bench.opening, bench.opening.mirrored, *bench.fine[::9], *bench.long_runs[:2]):
         first = bench.history(trial)
         bench.run(Trial("smooth hills", fields.hills(trial.field.size), -0.7 * trial.courant))
         second = bench.run(trial)

@@ -10,6 +10,7 @@ import numpy as np
 
 from splitbench.arrays import Array
 from splitbench.harness.advect import Mover
+from splitbench.harness.checks import fields
 from splitbench.harness.checks.accuracy import LEAST_ORDER
 from splitbench.harness.checks.finding import Check, Finding, at_most, check, worst
 from splitbench.harness.family import Run
@@ -24,6 +25,7 @@ from splitbench.schemes.splitting import sequence
 
 _SOURCES = np.array([0, 0, 100, 20, 0, 0, 60, 0, 0, 0, 0, 0.0])
 _RAIN = np.array([0, 0, 0, 1, 1, 0, 0.4, 0, 0.7, 0, 0, 0])
+_WINDS = {"three sources": 0.45, "three sources under patchy rain": -0.45, "a wave under patchy rain": 0.45}
 _STIFF = (0.5, 1.0, 1.5, 2.5, 10.0, 1000.0)
 _TOO_SLOW = "Less is removed at a large αΔt than backward Euler removes: a series or a cap is used past its range."
 _FRACTION_ERROR = 1e-6  # above what a constant in single precision causes
@@ -47,7 +49,7 @@ def _round_off(outcome: Outcome) -> float:
 
 
 def _relative(computed: Array, exact: Array) -> float:
-    return float(np.abs(computed - exact).max() / np.abs(exact).max())
+    return float(np.abs(computed - exact).max() / (np.abs(exact).max() or 1))
 
 
 @cache
@@ -180,21 +182,33 @@ def decay(model: Model) -> Finding:
     "transport",
     "order at which the error falls (at least)",
     "The processes together are not consistent with the equation: advection or removal acts for more or less than "
-    "one step per step, or only for one sign of the wind.",
+    "one step per step, or is left out in wind, under patchy rain, or where nothing is emitted.",
 )
 def transport(model: Model) -> Finding:
-    def error(courant: float, refinement: int) -> tuple[Case, float]:
-        sources = (_SOURCES if courant > 0 else _SOURCES[::-1]).repeat(refinement) / refinement
-        case, outcome = _run(model, courant, 12 * refinement, emission=sources, dry=0.1 / refinement)
+    def error(label: str, courant: float, parts: int) -> tuple[Case, float]:
+        sources, rain = (each[:: int(math.copysign(1, courant))].repeat(parts) / parts for each in (_SOURCES, _RAIN))
+        settings: dict[str, Any] = {"dry": 0.1 / parts, "wet": 0.3 * rain * ("rain" in label)}
+        if "sources" in label:
+            settings["emission"] = sources
+        else:
+            settings |= {"initial": fields.wave(12 * parts), "periodic": True}
+        case, outcome = _run(model, courant, (12 if "sources" in label else 4) * parts, **settings)
         exact = solve(case).deposition
         return case, float(np.abs(outcome.deposition[0] - exact).sum() / exact.sum())
 
-    findings = []
-    for courant in (0.45, -0.45):
-        (_, coarse), (case, fine) = error(courant, 16), error(courant, 32)
+    def converging(label: str, courant: float, parts: int) -> Finding:
+        (_, coarse), (case, fine) = error(label, courant, parts), error(label, courant, 2 * parts)
         order = math.inf if fine <= 1e4 * model.epsilon else math.log2(coarse / fine)
-        what = _described(case, f"three sources on {case.scenario.cells} cells") + f": L1 error {fine:.3g}"
-        findings.append(Finding(order >= LEAST_ORDER, order, LEAST_ORDER, what))
+        what = _described(case, f"{label} on {case.scenario.cells} cells") + f": L1 error {fine:.3g}"
+        return Finding(order >= LEAST_ORDER, order, LEAST_ORDER, what)
+
+    findings = []
+    for label, courant in _WINDS.items():
+        finding = converging(label, courant, 16)
+        # A step may switch formulas as αΔt shrinks, which spoils one ratio of errors but not the later ones.
+        findings.append(finding if finding.holds else converging(label, courant, 64))
+        if not findings[-1].holds:
+            break
     return min(findings, key=lambda finding: (finding.holds, finding.measured))
 
 
@@ -257,6 +271,23 @@ def mirror(model: Model) -> Finding:
     return at_most(error, max(1e-8, _round_off(one)), _described(case, "uneven sources and rain"))
 
 
+@check(
+    "scale-free with sources",
+    "relative difference from the rescaled run",
+    "Emission or deposition has an absolute threshold or floor. Trace gases are of order 1e-15.",
+    claim="scale_free",
+)
+def scale_free(model: Model) -> Finding:
+    def run(scale: float) -> tuple[Case, Array]:
+        settings = {"emission": scale * _SOURCES, "dry": 0.075, "wet": 0.3 * _RAIN, "initial": scale * fields.noise(12)}
+        case, outcome = _run(model, 0.43, 4, periodic=True, **settings)
+        return case, np.append(outcome.deposition, outcome.sample("end")) / scale
+
+    (case, plain), limit = run(1), max(1e-8, 256 * model.epsilon)
+    errors = {scale: _relative(run(scale)[1], plain) for scale in 2.0 ** np.array([-24, -40, -73, 24, 60])}
+    return worst([at_most(errors[each], limit, _described(case, f"three sources × {each:.3g}")) for each in errors])
+
+
 @cache
 def _one_source(model: Model) -> tuple[str, Case, Outcome]:
     case, outcome = _run(model, 0.5, 120, emission=100.0 * (np.arange(12) == 4), dry=0.075, transient=False)
@@ -282,4 +313,5 @@ def checks_of(model: Model) -> list[Check]:
     # Only for this order and formula is the decay known exactly.
     own_state = not model.scheme.trusted and (model.splitting.name, model.deposition.name) == ("1", "exponential")
     first = [consistency] * split + [removed_fraction] * formula + [emission_alone, decay, budget]
-    return [*first, *[sub_cell_state] * own_state, mirror, transport, stiff, positive, source_cell, see_saw]
+    claimed = [positive] + [scale_free] * (not split)
+    return [*first, *[sub_cell_state] * own_state, mirror, transport, stiff, *claimed, source_cell, see_saw]

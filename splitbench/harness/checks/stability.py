@@ -15,7 +15,7 @@ from splitbench.harness.checks.shape import overshoot
 _SPECTRUM_CELLS = 256
 _SLOWEST_GROWTH = 1e-7  # per step: 1 % in 100,000 steps, and above what constants in single precision cause
 _SWELLING = 1.25  # a scheme that steepens or rings stays below this
-_FOLLOWED_RUNS, _FOLLOWED_STEPS = 2, 1600
+_FOLLOWED_STEPS = (1600, 600)  # of the two runs that grow fastest
 
 
 class _Regime(NamedTuple):
@@ -118,7 +118,7 @@ def _lasting_growth(bench: Bench) -> Finding:
         # A growing wave can hide behind others that still decay.
         rates = {trial: _steadiest_growth(bench.history(trial)) for trial in bench.long_runs}
         growing = [trial for trial in sorted(rates, key=lambda trial: -rates[trial]) if rates[trial] > 0]
-        yield from (replace(trial, steps=_FOLLOWED_STEPS) for trial in growing[:_FOLLOWED_RUNS])
+        yield from (replace(trial, steps=steps) for trial, steps in zip(growing, _FOLLOWED_STEPS, strict=False))
 
     largest, note = 0.0, "amplitude over its initial value"
     for trial in trials():

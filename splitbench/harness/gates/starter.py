@@ -19,6 +19,7 @@ from splitbench.schemes.loading import load_scheme
 
 _MARGIN = 1.1
 _SCENARIOS = ["1-00-2", "3-00-2"]
+_RAIN = "5-33-2"  # for a whole step, which does the wet removal itself
 _COLUMNS = ["surface-50m", "surface-20m"]
 _CHECKS = """\
 check = true  # mass, symmetry, speed, stability and the claims that the scheme declares
@@ -63,8 +64,10 @@ def init(
     mixes = is_mixing(scheme, Path())
     method = load_mixing(scheme) if mixes else load_scheme(scheme)
     own = [os.fspath(each) for each in listed(scenario)]
-    scenarios = own or (_COLUMNS if mixes else _SCENARIOS)
-    courants = [] if own else [round(courant * min(1, method.claims.max_courant), 6) for courant in (0.1, 0.5, 0.9)]
+    scenarios = own or (_COLUMNS if mixes else _SCENARIOS + [_RAIN] * method.whole_step)
+    limit = method.claims.max_courant
+    # A mixing routine with no limit is tried at the columns' own long steps.
+    courants = [] if own or (mixes and limit == math.inf) else [round(u * min(1, limit), 6) for u in (0.1, 0.5, 0.9)]
     family = Selection(scenario=scenarios).scenarios()[0].family
     if family in (TRANSPORT, "column"):
         splitting, deposition = splitting or "5", deposition or "classic"

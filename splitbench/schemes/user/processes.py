@@ -10,6 +10,7 @@ import numpy as np
 
 from splitbench.arrays import Array
 from splitbench.errors import InputError, SchemeError
+from splitbench.schemes.scheme import Precision
 from splitbench.schemes.splitting import Operator, Splitting, sequence
 from splitbench.schemes.user import pulse
 from splitbench.schemes.user.importing import positional_parameters
@@ -88,7 +89,11 @@ class Formula:
                 raise SchemeError(f"the deposition formula gave {value} for dry = {dry_part:g}, wet = {wet_part:g}")
         return np.array(fractions, dtype=float)[places.ravel()].reshape(dry.shape)
 
-    def _one(self, dry: float, wet: float) -> Any:
+    def precision(self) -> Precision:
+        """That of the value that a Python function returns."""
+        return "single" if np.asarray(self._one(np.float64(0.1), np.float64(0.1))).dtype.char == "f" else "double"
+
+    def _one(self, dry: Any, wet: Any) -> Any:
         try:
             return pulse.call(self.function, *([dry + wet] if self.takes_total else [dry, wet]))
         except SchemeError as error:

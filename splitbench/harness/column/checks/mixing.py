@@ -37,6 +37,10 @@ class _Trial:
     def dt(self) -> float:
         return 2 * self.number / float(self.exchange.coefficients()[1].max())
 
+    @property
+    def sealed(self) -> "_Trial":
+        return replace(self, k=self.k * (np.arange(self.k.size) != 2))
+
     def after(self, scheme: MixingScheme, columns: Array, steps: int = 1) -> Array:
         step = scheme.method(self.exchange, self.dt, Surface())
         for index in range(steps):
@@ -72,7 +76,7 @@ def _columns(trial: _Trial) -> Array:
     "mass",
     "relative change of Σ c·dz",
     "The flux through a face is not the same for its two layers, is divided by the wrong thickness, or passes the "
-    "ground or the lid; or negative values are clipped.",
+    "ground or the lid; or negative values are clipped. A gap near 1e-7 is single precision: declare it.",
 )
 def mass(scheme: MixingScheme) -> Finding:
     def change(trial: _Trial) -> float:
@@ -111,12 +115,45 @@ def upside_down(scheme: MixingScheme) -> Finding:
 def barrier(scheme: MixingScheme) -> Finding:
     def leak(trial: _Trial) -> float:
         below = np.arange(trial.dz.size) < 3
-        sealed = replace(trial, k=trial.k * (np.arange(trial.k.size) != 2))
-        lower, upper = sealed.after(scheme, np.array([below, ~below], dtype=float), steps=2)
+        lower, upper = trial.sealed.after(scheme, np.array([below, ~below], dtype=float), steps=2)
         return float(np.abs(np.r_[lower[~below], upper[below]]).max())
 
     cases = _trials(scheme)
     return worst([at_most(leak(each), each.round_off(scheme), f"{each}, K = 0 above the third") for each in cases])
+
+
+@check(
+    "beside a barrier",
+    "mixing that is lost beside a face where K = 0, as a fraction",
+    "A face where K = 0 ends the loop, or stops the whole column.",
+)
+def beside_barrier(scheme: MixingScheme) -> Finding:
+    def lost(trial: _Trial) -> float:
+        spikes = np.eye(trial.dz.size)[[0, -1]]
+        sealed, whole = (((spikes - each.after(scheme, spikes)) * spikes).sum(axis=1) for each in (trial.sealed, trial))
+        return float(np.maximum(1 - sealed / whole, 0).max()) if whole.all() else 0.0  # `rate` finds that
+
+    return worst([at_most(lost(each), 0.5, f"{each}, K = 0 above the third") for each in _trials(scheme)])
+
+
+@check(
+    "rate",
+    "relative error in the decay rate of the longest wave",
+    "K, the step or the diffusion number is capped or off by a factor, or the sub-steps do not add up to the step.",
+)
+def rate(scheme: MixingScheme) -> Finding:
+    """On enough layers for the wave to lose 5 % in a step, which any consistent scheme gets right to 3 %."""
+    findings, limit = [], scheme.claims.max_courant
+    for number in dict.fromkeys(min(each, 0.9 * limit) for each in (0.4, 20, 150)):
+        layers = max(12, round(math.pi * math.sqrt(number / 0.05)))
+        wave = np.cos(np.pi * (np.arange(layers) + 0.5) / layers)
+        for k, top in ((10.0, 1000.0), (1.0, 1000.0), (0.01, 50.0), (2000.0, 3000.0)):
+            trial = _Trial("equal layers", np.full(layers, top / layers), np.full(layers - 1, k), number)
+            kept = trial.after(scheme, 2 + wave[None])[0] @ wave / (wave @ wave)
+            ratio = -np.log(kept) / (k * trial.dt * (np.pi / top) ** 2)
+            case, note = f"{trial}, K = {k:g}, dt = {trial.dt:.4g}", f"it decays at {ratio:z.4g} times the rate"
+            findings.append(at_most(abs(ratio - 1), 0.05, case, note))
+    return worst(findings)
 
 
 @check(
@@ -207,4 +244,7 @@ def scale_free(scheme: MixingScheme) -> Finding:
     return worst([at_most(change(each), each.round_off(scheme), str(each)) for each in _trials(scheme)])
 
 
-CHECKS = (mass, uniform, upside_down, barrier, stability, convergence, order, positive, monotone, scale_free)
+CHECKS = (
+    *(mass, uniform, upside_down, barrier, beside_barrier, rate, stability, convergence),
+    *(order, positive, monotone, scale_free),
+)

@@ -208,3 +208,32 @@ def caps_the_flux_in_varying_wind(c, courant):
 def overdraws_in_divergent_wind(c, courant):
     spreading = np.pad(np.maximum(np.diff(courant), 0), 1)
     return c - np.diff(_donor_fluxes(c, courant * (1 + np.where(courant > 0, spreading[:-1], spreading[1:]) ** 2)))
+
+
+@caught_by("face winds: mirror", face_winds=True, claims="max-courant=3")
+def counts_substeps_without_abs(c, courant):
+    parts = int(abs(courant.max())) + 1
+    for _ in range(parts):
+        c = c - np.diff(_donor_fluxes(c, courant / parts))
+    return c
+
+
+@caught_by("face winds: continuity", "capped", face_winds=True)
+def caps_a_wind_that_varies(c, courant):
+    return c - np.diff(_donor_fluxes(c, np.clip(courant, -0.5, 0.5) if np.ptp(courant) else courant))
+
+
+@caught_by("face winds: continuity", "calm face", face_winds=True)
+def one_calm_face_stops_the_row(c, courant):
+    return c - np.diff(_donor_fluxes(c, courant)) if courant.all() else c
+
+
+@caught_by("speed", "kept from an earlier step")
+class KeepsItsFirstWind:
+    def step(self, c, courant):
+        return upwind(c, vars(self).setdefault("courant", courant))
+
+
+@caught_by("speed", "gentle slope")
+def skips_a_field_that_is_nearly_flat(c, courant):
+    return c if np.allclose(c, c[0]) else upwind(c, courant)

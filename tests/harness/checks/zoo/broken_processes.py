@@ -110,3 +110,18 @@ def deposits_partly_from_the_old_field(c, courant, emission, dry, wet):
     moved = upwind(c + emission, courant)
     deposited = -np.expm1(-(dry + wet)) * np.maximum(moved + 1e-3 * (c + emission - moved), 0)
     return moved - deposited, deposited
+
+
+@caught_by("transport", "sources under patchy rain")
+def rains_only_if_it_rains_everywhere(c, courant, emission, dry, wet):
+    return _whole(c, courant, emission, dry + wet * wet.all())
+
+
+@caught_by("transport", "a wave under patchy rain")
+def deposits_in_wind_only_while_emitting(c, courant, emission, dry, wet):
+    return _whole(c, courant, emission, (dry + wet) * (emission.any() or not courant))
+
+
+@caught_by("scale-free with sources", "absolute threshold", claims="scale-free")
+def drops_small_sources(c, courant, emission, dry, wet):
+    return _whole(c, courant, emission * (emission > 1e-6), dry + wet)

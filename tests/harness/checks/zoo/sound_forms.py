@@ -92,3 +92,20 @@ def strang_whole_step(c, courant, emission, dry, wet):
 def implicit_whole_step(c, courant, emission, dry, wet):
     c[:] = (donor_cell(c, courant) + emission) / (1 + dry + wet)
     return None, (dry + wet) * c
+
+
+@scheme(claims="positive scale-free")
+def removal_along_the_trajectory(c, courant, emission, dry, wet):
+    c = _upwind(c + emission, courant)
+    deposited = -np.expm1(-(dry + wet + _upwind(dry + wet, courant)) / 2) * c
+    return c - deposited, deposited
+
+
+@scheme(claims="positive")
+def quasi_steady_state(c, courant, emission, dry, wet):
+    """Explicit where removal is slow, and exact elsewhere."""
+    van_leer_on_faces(c, np.full(c.size + 1, courant))
+    rate = dry + wet
+    steady = emission / np.maximum(rate, 0.01)
+    new = np.where(rate < 0.01, c + emission - rate * c, steady + (c - steady) * np.exp(-rate))
+    return new, c + emission - new

@@ -54,5 +54,9 @@ def series_when_small(dry, wet):
     return np.where(x < 1e-4, x - x * x / 2, 1 - np.exp(-x))
 
 
+def in_single_precision(total):
+    return 1 - np.exp(-np.float32(total))
+
+
 SPLITTINGS = (lie, strang_with_rain_apart, three_substeps, deposit_every_third_step)
-FORMULAS = (exponential, backward_euler, backward_euler_in_turn, capped, series_when_small)
+FORMULAS = (exponential, backward_euler, backward_euler_in_turn, capped, series_when_small, in_single_precision)
