@@ -18,7 +18,8 @@ settings.load_profile("quick")
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SPLITBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
-        patch.delenv("GITHUB_STEP_SUMMARY", raising=False)
+        for name in ("GITHUB_STEP_SUMMARY", "PYTEST_ADDOPTS"):
+            patch.delenv(name, raising=False)
         yield
 
 
