@@ -4,29 +4,29 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
 from splitbench.errors import InputError
 
-_output: ContextVar[Path | None] = ContextVar("output", default=None)
+_outputs: ContextVar[tuple[Path, ...]] = ContextVar("outputs", default=())
 
 
 @contextmanager
 def writing_later(path: Path | None) -> Iterator[None]:
     """Within the block, the file that results will replace is refused as input."""
-    token = _output.set(path)
+    token = _outputs.set(_outputs.get() + ((path,) if path else ()))
     try:
         yield
     finally:
-        _output.reset(token)
+        _outputs.reset(token)
 
 
 def refuse_the_output(path: Path) -> None:
-    with suppress(OSError):
-        if (output := _output.get()) and path.is_file() and path.samefile(output):
-            raise InputError(f"{path}: is an input, and the output would replace it. Give -o another name")
+    for output in _outputs.get():
+        if os.path.isfile(path) and os.path.exists(output) and path.samefile(output):  # noqa: PTH110, PTH113
+            raise InputError(f"{path}: is an input, and the output would replace it. Give the output another name")
 
 
 def cache_folder(name: str) -> Path:

@@ -8,6 +8,7 @@ import click
 
 import splitbench
 from splitbench.cli.options import Output, options, refuse_unwritable, with_output
+from splitbench.files import writing_later
 
 _GATES_FILE = "splitbench.toml"
 
@@ -24,7 +25,8 @@ def gate(output: Output, file: Path, update: bool, junit: Path | None) -> int:
     Under GitHub Actions the verdicts also go to the job summary.
     """
     refuse_unwritable(junit)
-    results = splitbench.gate(file, update=update)
+    with writing_later(junit):
+        results = splitbench.gate(file, update=update)
     if junit:
         splitbench.save(results, junit, "junit")
     if summary := os.environ.get("GITHUB_STEP_SUMMARY"):

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 ENTRY_POINT_GROUP = "splitbench.schemes"
 RECOMMENDED = "recommended"
 _REFERENCE = re.compile(r"(?P<location>.+):(?P<symbol>[A-Za-z_][\w.$]*)(?P<options>(?:\s*,[^:]*)?)", re.DOTALL)
-_FILE = re.compile(r".*\.(py|c|f\d*|for|so|dylib|dll)", re.IGNORECASE | re.DOTALL)
+_FILE = re.compile(r".*\.(py|c|f\d*|for|so(\.\d+)*|dylib|dll)", re.IGNORECASE | re.DOTALL)
 
 
 class Reference(NamedTuple):
@@ -38,8 +39,17 @@ class Reference(NamedTuple):
     def path(self, folder: Path) -> Path:
         return folder / Path(self.location).expanduser()
 
-    def digest(self, folder: Path) -> str:
-        return digest_of([self.options, self.path(folder).is_file() and self.path(folder).read_bytes()])
+    def digest(self, folder: Path, loaded: Any = None) -> str:
+        """Of the code that was just `loaded`. The name of a build stands for its modules, compiler and flags."""
+        from splitbench.schemes.native.sources import language
+        from splitbench.schemes.user.importing import sources_beside
+
+        path = self.path(folder)
+        if not path.is_file():
+            path = Path(getattr(sys.modules.get(self.location), "__file__", None) or "")
+        build = Path(getattr(loaded, "build", "")).name if language(self.location) else ""
+        others = sources_beside() if self.location.lower().endswith(".py") else build
+        return digest_of([self.options, path.is_file() and path.read_bytes(), others])
 
     def imported(self, folder: Path) -> Callable[..., Any]:
         from splitbench.schemes.user.importing import import_object
@@ -67,7 +77,8 @@ def load_scheme(source: Any, folder: Path = Path()) -> Scheme:
     if canonical(text) in scheme_names():
         return built_in(text)
     if reference := reference_in(text, "step"):
-        return replace(_referenced_scheme(reference, folder), digest=reference.digest(folder))
+        own = _referenced_scheme(reference, folder)
+        return replace(own, digest=reference.digest(folder, getattr(own, "target", None)))
     if text not in plugins():
         raise InputError(
             f"{unknown('scheme', text, [*scheme_names(), *plugins()])}; or name your own as file.py:function"
@@ -117,7 +128,7 @@ def load_deposition(source: Any, folder: Path = Path()) -> Deposition:
         name,
         Formula(routine, takes_arrays=True),
         precision=routine.precision,
-        digest=reference.digest(folder),
+        digest=reference.digest(folder, routine),
         trusted=False,
     )
 

@@ -7,6 +7,7 @@ import pytest
 import splitbench
 
 COLUMN = "layers = 10\ntop = 500\ndiffusivity = 5\nemission = 0.1\ndeposition_velocity = 0.01\ndt = 120\nsteps = 30\n"
+GATE = '[[gate]]\nmodel = "{}"\nscenario = "1-00-2"\nbaseline = "baseline.json"\n'
 WEATHER = "u,zref,alpha,h,L,w*,hs{title}\n4,10,0.1,1000,-40,1.8,10{value}\n"
 FILES = {
     "cells.csv": "emission,dry\n0,0.1\n5,0.1\n0,0.1\n",
@@ -17,6 +18,7 @@ FILES = {
     "short.toml": "emission = [5, 0]\ndry = 0.1\nsteps = 5\n[[phase]]\nsteps = 10\n[[phase]]\nsteps = 10\n",
     "weather.csv": WEATHER.format(title="", value=""),
     "more.csv": WEATHER.format(title=",sampler", value=",100"),
+    **{f"{name}.toml": GATE.format(model) for name, model in (("a", "B1c"), ("b", "B2c"))},
     "ours.csv": "site,predicted\nA,1\nB,2\nC,9\n",
     "theirs.csv": "site,observed\nC,9\nB,2\nA,1\n",
     "leak.py": "import numpy as np\ndef step(c, u):\n"
@@ -36,6 +38,8 @@ def files(tmp_path):
         ("table cells.csv -o cells.csv", 2, "would replace it"),
         ("table uses.toml -o ./cells.csv", 2, "would replace it"),
         ("evaluate ours.csv theirs.csv -o theirs.csv", 2, "would replace it"),
+        ("table --scheme leak.py:step --format csv -o leak.py", 2, "would replace it"),
+        ("gate a.toml --junit a.toml", 2, "would replace it"),
         ("table column.toml --courant 100", 2, "longer than the whole run"),
         ("table nameless.toml", 2, 'Add family = "column"'),
         ("table thick.toml", 2, "at most 50"),
@@ -55,6 +59,21 @@ def test_said_on_stderr(line, code, message, cli, tmp_path):
     done = cli(line)
     assert (done.code, message in done.err) == (code, True), done.err
     assert {name: (tmp_path / name).read_text() for name in FILES} == FILES
+
+
+def test_an_update_keeps_the_baseline_of_another_gates_file(cli):
+    done = [cli(f"gate {line}") for line in ("a.toml --update", "b.toml --update", "a.toml")]
+    assert [(each.code, each.err) for each in done] == [(0, "")] * 3
+
+
+def test_score_reads_fortran_output_and_misses_no_case_in_silence(cli, tmp_path):
+    rows = splitbench.exact("1-00-2", courant=0.5).itertuples()
+    lines = [f'"1-00-2   "{row.deposition:14.6E}' + ("*" * 14 if row.cell == 5 else f"{1:14.6E}") for row in rows]
+    (tmp_path / "out.txt").write_text("\n".join(["scenario dep conc", *lines]).replace('"1-00-2   "', '"1-00-2   " '))
+    assert cli("score out.txt --courant 0.5").code == 0
+    assert "cell 5 holds nan" in cli("score out.txt --courant 0.5 --quantity concentration").out
+    splitbench.save(splitbench.exact(suite="stiff", courant=0.5), tmp_path / "part.csv")
+    assert "lacks 6 cases" in cli("score part.csv --suite stiff").err
 
 
 def test_a_list_of_courant_numbers(cli):

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -45,8 +46,7 @@ def _update(runs: list[GateRun], path: Path) -> None:
     if not (sharing := _by_baseline(runs)):
         raise InputError(f'{path}: no gate has a baseline to update. Add baseline = "baseline.json" to one')
     for baseline, own in sharing.items():
-        if baseline.exists() and baseline.stat().st_size:
-            _refuse_to_overwrite_other_files(baseline)
+        earlier = _earlier_entries(baseline) if baseline.exists() and baseline.stat().st_size else {}
         if any(run.unsound(row) for run in own for row in run.results.values()):
             warnings.warn(
                 f"{baseline} is left as it was, since a run failed or is flagged", SplitbenchWarning, stacklevel=3
@@ -54,21 +54,32 @@ def _update(runs: list[GateRun], path: Path) -> None:
             for run in own if not baseline.exists() else ():
                 run.stored = None
             continue
-        entries: dict[Key, Entry] = {}
+        dropped = _untested(earlier, own)
+        if dropped:
+            message = f"{baseline}: {len(dropped)} cases that no gate of {path.name} runs are dropped"
+            warnings.warn(message, SplitbenchWarning, stacklevel=3)
+        entries = {key: entry for key, entry in earlier.items() if key not in dropped}
         for run in own:
             entries |= run.entries()
         write_baseline(baseline, entries)
 
 
-def _refuse_to_overwrite_other_files(baseline: Path) -> None:
+def _earlier_entries(baseline: Path) -> dict[Key, Entry]:
     try:
-        read_baseline(baseline)
+        return read_baseline(baseline)
     except InputError as error:
         raise InputError(f"{error}. It is not overwritten: delete it first if it is to be replaced") from None
 
 
+def _untested(stored: Mapping[Key, Entry], runs: list[GateRun]) -> set[Key]:
+    """Among the cases of these gates' models. Those of other models may belong to another gates file."""
+    tested = {key for run in runs for key in run.entries()}
+    models = {key.model for key in tested}
+    return {key for key in stored if key.model in models} - tested
+
+
 def _warn_of_untested(runs: list[GateRun]) -> None:
     for baseline, own in _by_baseline(runs).items():
-        if untested := set(own[0].stored or ()).difference(*(run.entries() for run in own)):
+        if untested := _untested(own[0].stored or {}, own):
             message = f"{baseline} holds {len(untested)} cases that no gate runs. `splitbench gate --update` drops them"
             warnings.warn(message, SplitbenchWarning, stacklevel=3)

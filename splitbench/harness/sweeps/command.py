@@ -23,7 +23,7 @@ from splitbench.harness.sweeps.plan import COLUMNS, MAX_RUNS, SKIPPED, Plan, run
 from splitbench.harness.transport.models import selected_models
 from splitbench.progress import progress
 from splitbench.scenarios.values import choice, choices, count, number
-from splitbench.schemes.user.isolation import CAN_FORK, become_child, portable
+from splitbench.schemes.user.isolation import CAN_FORK, become_child, portable, timeout_seconds
 
 _QUEUED_CHUNKS = 512
 _CONNECT_SECONDS = 10
@@ -58,6 +58,7 @@ def sweep(
         resolutions=[count("resolution", value, 10**5) for value in values_of("resolution", resolution)] or [1],
         areas=choices("area", area, AREAS, "whole"),
         sample=choice("sample", sample, SAMPLES),
+        timeout=timeout_seconds(),
     )
     if plan.runs > MAX_RUNS:
         raise InputError(f"the sweep has {plan.runs:,} cases, past the limit of {MAX_RUNS:,}")
@@ -125,11 +126,17 @@ def _executor(given: Executor | str | None, processes: int) -> Iterator[Executor
         yield given.get_executor(pure=False) if hasattr(given, "get_executor") else given
     else:
         context = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
+        others = set(multiprocessing.active_children())
         with (
             warnings.catch_warnings(action="ignore", category=DeprecationWarning),  # about forking beside BLAS threads
             ProcessPoolExecutor(processes, context, initializer=become_child) as pool,
         ):
-            yield pool
+            try:
+                yield pool
+            except BaseException:  # or Ctrl-C would wait for the chunks under way
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.kill()
+                raise
 
 
 def _dask_client(address: str) -> Any:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import pickle
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -23,6 +24,7 @@ from splitbench.scenarios.problem import digest_of
 from splitbench.scenarios.transport.scenario import Case, Scenario
 from splitbench.scenarios.values import SettingError, count, listed, number
 from splitbench.schemes.model import Model
+from splitbench.schemes.user.isolation import timeout_seconds
 
 MAX_RUNS = 10_000_000
 SKIPPED = "skipped"
@@ -75,6 +77,7 @@ class Plan:
     resolutions: list[int]
     areas: list[str]
     sample: str
+    timeout: float
 
     @cached_property
     def runs(self) -> int:
@@ -184,7 +187,10 @@ def _opened(plan: bytes) -> Plan:
 
 def run_chunk(plan: bytes, chunk: int) -> str:
     """The chunk's line of the journal. This is what an executor runs."""
-    rows = _opened(plan).rows(chunk)
+    opened = _opened(plan)
+    if opened.timeout != timeout_seconds():  # a cluster's worker has an environment of its own
+        os.environ["SPLITBENCH_TIMEOUT"] = str(opened.timeout)
+    rows = opened.rows(chunk)
     return json.dumps(
         {"chunk": chunk, "columns": {name: [row.get(name, math.nan) for row in rows] for name in COLUMNS}}
     )

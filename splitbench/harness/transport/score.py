@@ -1,13 +1,14 @@
 """Judge the output of a model that ran elsewhere."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from splitbench.errors import InputError, unknown
+from splitbench.errors import InputError, SplitbenchWarning
 from splitbench.harness.family import Row, require_transport
 from splitbench.harness.measures import AREAS, area_cells, area_errors, cell_errors, norms, scorable_areas
 from splitbench.harness.results import FAIL, FAILED, OK, result
@@ -59,6 +60,10 @@ def score(
     for each in _selected(outputs, [own.name for own in scenarios], selection.courants(), source):
         case = _case(each, scenarios, selection.courants(), steps, quantity, source)
         values[case] = each.values[case.scenario.quantity]
+    if listed(suite) and not selection.courants():
+        given = {(case.scenario.name, case.courant) for case in values}
+        if absent := [case for case in selection.cases() if (case.scenario.name, case.courant) not in given]:
+            warnings.warn(f"{source} lacks {len(absent)} cases, such as {absent[0]}", SplitbenchWarning, stacklevel=2)
     solutions = {case: solve(case) for case in values}
     areas = scorable_areas(solutions, choices("area", area, AREAS, "whole"))
     rows = []
@@ -97,7 +102,7 @@ def _selected(
     stated = list(dict.fromkeys(each.scenario for each in outputs if each.scenario))
     for name in names if stated else []:
         if name not in stated:
-            raise InputError(f"{source}: {unknown('scenario in this file', name, stated)}")
+            raise InputError(f"{source}: has no case of the scenario {name}, only of {', '.join(stated[:20])}")
     outputs = [each for each in outputs if not (names and each.scenario) or each.scenario in names]
     if not courants or outputs[0].courant is None:
         return outputs

@@ -10,7 +10,11 @@ from splitbench.scenarios.readers.numerals import is_number
 from splitbench.scenarios.readers.units import looks_like_unit
 
 # Quotes and brackets hold a word together, and so does a non-breaking space between groups of digits.
-_WORD = re.compile(r""""[^"]{0,200}"|(?:\([^()]{0,40}\)|\[[^][]{0,40}]|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d))|\S)+""")
+# The stars of a Fortran overflow fill their field, and so touch the number before them.
+_WORD = re.compile(
+    r""""[^"]{0,200}"|[-+.\dEeDd]{0,40}\d(?=\*{4})"""
+    r"""|(?:\([^()]{0,40}\)|\[[^][]{0,40}]|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d))|\S)+"""
+)
 _LONGEST_NAME_IN_WORDS = 4
 
 Span = tuple[int, int]
@@ -93,6 +97,6 @@ def _place_under_titles(row: Row, line: str, spans: list[Span], source: str) -> 
         else:
             raise InputError(
                 f"{source}, line {row.line}: {len(row.fields)} value(s) for {len(spans)} columns, and the spacing "
-                "does not show which is missing. Write a value in every column."
+                "does not show which is missing. Write a value in every column, with a space between the fields."
             )
     return row._replace(fields=fields)

@@ -42,7 +42,7 @@ def _case_name(scenario: str | None, courant: float | None) -> str:
 def _cases(table: Table) -> dict[tuple[str | None, float | None], list[int]]:
     scenarios: list[str | None] = [None] * len(table)
     if "scenario" in table:
-        scenarios = [unguarded(normalize("NFC", name)) for name in table.texts("scenario")]
+        scenarios = [unguarded(normalize("NFC", name.strip())) for name in table.texts("scenario")]
         if "" in scenarios:
             raise table.error(scenarios.index(""), "scenario", "the name is missing. Write it on every row.")
     courants = table.numbers("courant").tolist() if "courant" in table else [None] * len(table)

@@ -26,9 +26,13 @@ def _c_type(argument: Argument) -> Any:
 
 
 class Frame:
-    """The arguments for one grid size. Building them costs far more than a call, so they are reused."""
+    """The arguments for one grid size. Building them costs far more than a call, so they are reused.
 
-    def __init__(self, signature: Signature, roles: tuple[str, ...], lengths: list[int]) -> None:
+    Each size has its own copy of the code, since models allocate their work arrays on the first call and keep them.
+    """
+
+    def __init__(self, entry: Entry, signature: Signature, roles: tuple[str, ...], lengths: list[int]) -> None:
+        self._function, self._label = entry.private_function(self), entry.label
         self.arrays: dict[str, GuardedArray] = {}
         self.scalars: dict[str, Any] = {}
         self.arguments: list[Any] = [(ctypes.c_int64 * len(roles))(*lengths)] if signature.takes_lengths else []
@@ -40,11 +44,17 @@ class Frame:
                 scalar = self.scalars[role] = _c_type(argument)()
                 self.arguments.append(scalar if argument.passing == "value" else ctypes.byref(scalar))
 
-    def call(self, function: Any, label: str) -> None:
-        function(*self.arguments)
+    def call(self) -> None:
+        self._function(*self.arguments)
         for array in self.arrays.values():
             if not array.is_intact():
-                raise SchemeError(f"{label} {array.damage()}. Check the limits of its loops")
+                raise SchemeError(f"{self._label} {array.damage()}. Check the limits of its loops")
+
+
+def keep(frames: dict[int, Frame], size: int, frame: Frame) -> None:
+    if len(frames) >= _FRAMES_KEPT:
+        del frames[next(iter(frames))]  # the one that has waited longest
+    frames[size] = frame
 
 
 class Routine:
@@ -58,9 +68,10 @@ class Routine:
         self.precision = layout.precision
         self.face_winds = layout.face_winds
         self.whole_step = layout.whole_step
+        self.build = entry.library
         self._entry, self._signature, self._layout = entry, signature, layout
         self._frames: dict[int, Frame] = {}
-        self._function = entry.function(None)
+        entry.function(None)  # a library that cannot be loaded is bad input, and not a failed run
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Routine, (self._entry, self._signature, self._layout)
@@ -93,17 +104,15 @@ class Routine:
         if processes:
             for role, values in zip(("emission", "dry", "wet", "deposited"), (*processes, 0.0), strict=True):
                 arrays[role].values[:] = values
-        frame.call(self._function, self._entry.label)
+        frame.call()
         field = arrays["c"].values.astype(np.float64)
         result = (field, arrays["deposited"].values.astype(np.float64)) if processes else field
-        if len(self._frames) >= _FRAMES_KEPT:
-            self._frames.clear()
-        self._frames[cells] = frame
+        keep(self._frames, cells, frame)
         return result
 
     def _new_frame(self, cells: int) -> Frame:
         roles = self._layout.roles
-        return Frame(self._signature, roles, [cells + (role == "courant") for role in roles])
+        return Frame(self._entry, self._signature, roles, [cells + (role == "courant") for role in roles])
 
 
 class Formula:
@@ -111,6 +120,7 @@ class Formula:
 
     def __init__(self, entry: Entry, signature: Signature, precision: Precision) -> None:
         self.precision = precision
+        self.build = entry.library
         self._entry, self._signature = entry, signature
         assert signature.result is not None
         self._function = entry.function(_c_type(signature.result))

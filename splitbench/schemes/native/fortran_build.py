@@ -38,6 +38,8 @@ def build_fortran(source: Path, symbol: str) -> tuple[Path, Signature]:
         for file, name in zip(files, objects, strict=True):
             tools.run(["-c", *file.arguments, "-o", name], folder, f"{file.path}: compiling failed")
         procedure = _find(files[-1], symbol)
+        if procedure.result and "-ff2c" in tools.flags:
+            raise InputError(f"{source}: -ff2c changes how a function returns its value. Leave it out")
         measured = _measure(procedure, glue_tools, folder, f"{source}: cannot work out the kinds in '{symbol}'")
         signature = _signature(procedure, measured)
         returns_scalar = signature.result is None or (signature.result.is_number and not signature.result.can_be_array)

@@ -1,11 +1,15 @@
 """Open shared libraries, and find the symbols that are their own."""
 
+import _ctypes
 import ctypes
 import functools
 import hashlib
 import os
 import re
+import shutil
 import sys
+import tempfile
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +22,7 @@ from splitbench.schemes.native.sources import read_bytes
 from splitbench.schemes.native.toolchain import run
 
 _FINDS_SIBLINGS = re.compile(rb"\$\{?ORIGIN|@loader_path")
+_LARGEST_COPY = 8 * 2**20
 _versions_opened_in_place: dict[str, int] = {}
 
 
@@ -32,6 +37,23 @@ class Entry:
     def function(self, result_type: Any) -> Any:
         function = _open(self.library, self.label)[self.symbol]
         function.restype = result_type
+        return function
+
+    def private_function(self, user: object) -> Any:
+        """From a copy of the library, whose static and SAVE variables start afresh. It is closed when `user` goes."""
+        original = Path(self.library)
+        is_ours = original.parent == cache_folder("native")  # any other needs the libraries beside it
+        if sys.platform != "linux" or not is_ours or original.stat().st_size > _LARGEST_COPY:
+            return self.function(None)
+        try:
+            with tempfile.NamedTemporaryFile(prefix="copy-", suffix=".so", dir=original.parent) as copy:
+                shutil.copyfile(original, copy.name)
+                library = _load(copy.name, self.label)
+        except OSError:  # a cache that is only read
+            return self.function(None)
+        weakref.finalize(user, _ctypes.dlclose, library._handle).atexit = False
+        function = library[self.symbol]
+        function.restype = None
         return function
 
 
@@ -67,14 +89,16 @@ def _snapshot(path: Path) -> str:
     return str(copy)
 
 
-@functools.cache
-def _open(library: str, label: str) -> ctypes.CDLL:
+def _load(library: str, label: str) -> ctypes.CDLL:
     try:
         with _keeping_float_modes():
             # Deep binding sends the library's calls to its own `step`, not to the C library's.
             return ctypes.CDLL(library, ctypes.RTLD_LOCAL | getattr(os, "RTLD_DEEPBIND", 0))
     except OSError as error:
         raise InputError(f"{label}: cannot load the library ({str(error).removeprefix(f'{library}: ')})") from None
+
+
+_open = functools.cache(_load)
 
 
 @contextmanager

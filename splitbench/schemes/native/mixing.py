@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.schemes.native.calls import Frame
+from splitbench.schemes.native.calls import Frame, keep
 from splitbench.schemes.native.contract import (
     MismatchError,
     checked_arguments,
@@ -72,7 +72,7 @@ class MixingRoutine:
         self.precision = min((each for each in signature.arguments if each.category == "real"), key=_size).precision
         self._entry, self._signature, self._roles = entry, signature, roles
         self._frames: dict[int, Frame] = {}
-        self._function = entry.function(None)
+        entry.function(None)  # a library that cannot be loaded is bad input, and not a failed run
 
     def __reduce__(self) -> tuple[Any, ...]:
         return MixingRoutine, (self._entry, self._signature, self._roles)
@@ -80,20 +80,20 @@ class MixingRoutine:
     def __call__(self, c: Array, *others: Any) -> Array | tuple[Array, float]:
         layers = len(c)
         lengths = [layers + _SURPLUS[role] if role in _SURPLUS else 1 for role in self._roles]
-        frame = self._frames.pop(layers, None) or Frame(self._signature, self._roles, lengths)
+        frame = self._frames.pop(layers, None) or Frame(self._entry, self._signature, self._roles, lengths)
         for role, value in zip(("n", *_UNSPLIT), (layers, c, *others, 0.0), strict=False):
             if role in frame.arrays:
                 frame.arrays[role].values[:] = value
             elif role in frame.scalars:
                 frame.scalars[role].value = value
-        frame.call(self._function, self._entry.label)
-        self._frames = {layers: frame}
+        frame.call()
+        keep(self._frames, layers, frame)
         column = frame.arrays["c"].values.astype(np.float64)
         if not self.unsplit:
             return column
-        return column, frame.scalars["deposit"].value if "deposit" in frame.scalars else frame.arrays["deposit"].values[
-            0
-        ]
+        if "deposit" in frame.scalars:
+            return column, frame.scalars["deposit"].value
+        return column, frame.arrays["deposit"].values[0]
 
 
 def _size(argument: Argument) -> int:

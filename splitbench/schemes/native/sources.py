@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from splitbench.errors import InputError
+from splitbench.files import refuse_the_output
 from splitbench.limits import MAX_FILE_BYTES
 
 FIXED_FORM_SUFFIXES = (".f", ".for", ".f77")
@@ -22,7 +23,7 @@ _DIRECTIVE = re.compile(r"^[ \t*/!>]*splitbench[ \t]*:(.*)", re.IGNORECASE | re.
 
 def language(path: str | Path) -> str | None:
     """'C', 'Fortran' or 'library', going by the suffix."""
-    return _LANGUAGES.get(Path(path).suffix.lower())
+    return _LANGUAGES.get(Path(re.sub(r"(?<=\.so)(\.\d+)+$", "", str(path))).suffix.lower())  # as in lib.so.1
 
 
 def is_native(path: str | Path) -> bool:
@@ -31,6 +32,7 @@ def is_native(path: str | Path) -> bool:
 
 
 def read_bytes(path: Path) -> bytes:
+    refuse_the_output(path)
     try:
         if not path.is_file():
             raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
@@ -51,7 +53,10 @@ def directives(path: str | Path) -> list[str]:
     if language(path) == "library":
         return []
     pattern = _C_COMMENT if language(path) == "C" else _FORTRAN_COMMENT
-    comments = re.findall(pattern, read_source(Path(path)), re.DOTALL | re.IGNORECASE | re.MULTILINE)
+    text = read_source(Path(path))
+    if Path(path).suffix.lower() in FIXED_FORM_SUFFIXES:
+        text = re.sub(r"(?m)^(.{70}  )[\w ]{1,8}$", r"\1", text)  # a card's number, in columns 73 to 80
+    comments = re.findall(pattern, text, re.DOTALL | re.IGNORECASE | re.MULTILINE)
     lines = _DIRECTIVE.findall("\n".join("".join(groups) for groups in comments))
     items = (item.strip(" \t*") for line in lines for item in line.split(","))
     return [item for item in items if item]

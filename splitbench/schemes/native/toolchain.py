@@ -3,6 +3,7 @@
 import functools
 import itertools
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -12,11 +13,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from splitbench.errors import InputError
+from splitbench.schemes.native.sources import language, read_source
 
 _COMPILERS = {"C": ("cc", "gcc", "clang"), "Fortran": ("gfortran", "flang", "flang-new", "ifx", "ifort", "nvfortran")}
 _COMPILER_VARIABLE = {"C": "CC", "Fortran": "FC"}
 _FLAG_VARIABLES = {"C": ("CPPFLAGS", "CFLAGS"), "Fortran": ("CPPFLAGS", "FFLAGS", "FCFLAGS")}
 _PATH_OPTIONS = ("-I", "-L", "-isystem", "-iquote", "-include", "-Wl,-rpath,", "@")
+_INCLUDE = re.compile(r"""^[ \t]*#?[ \t]*include[ \t]*["'<]([^"'>\n]+)""", re.IGNORECASE | re.MULTILINE)
 _TIMEOUT_SECONDS = 600
 _MESSAGE_LINES = 40
 
@@ -50,7 +53,18 @@ class Toolchain:
             for name in _values("-l", words)
             for suffix in (".a", ".so", ".dylib")
         ]
-        yield from (path for path in named + linked if path.is_file())
+        yield from self._with_includes([path for path in named + linked if path.is_file()])
+
+    def _with_includes(self, files: list[Path]) -> list[Path]:
+        """A source that is named in the flags is compiled with the files that it includes."""
+        found = list(files)
+        for file in found:
+            if file in files and language(file) not in ("C", "Fortran"):
+                continue
+            for name in _INCLUDE.findall(read_source(file)):
+                places = (folder / name for folder in (file.parent, *self.include_folders()))
+                found += [place.resolve() for place in places if place.is_file() and place.resolve() not in found]
+        return found
 
 
 def find_toolchain(language: str, source: Path) -> Toolchain:
@@ -66,6 +80,11 @@ def find_toolchain(language: str, source: Path) -> Toolchain:
     if language == "Fortran":  # read modules from the user's -J folder, but write none there
         flags = [f"-I{flag[2:]}" if flag.startswith("-J") else flag for flag in flags]
     link_flags = [_anchored(word) for word in _words("LDFLAGS")]
+    if any(re.match("-fsanitize=.*(address|thread)", word) for word in (*chosen, *flags, *link_flags)):
+        raise InputError(
+            f"{source}: that sanitizer cannot be loaded into Python. Leave it out: splitbench guards the arrays that "
+            "it passes, and -fcheck=bounds and -fsanitize=undefined work"
+        )
     search_at_run_time = [f"-Wl,-rpath,{folder}" for folder in _values("-L", link_flags)]
     return Toolchain(
         command=(str(Path(program).absolute()), *map(_anchored, chosen[1:])),

@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from splitbench.errors import InputError, unknown
+from splitbench.files import refuse_the_output
 from splitbench.schemes.user.pulse import describe
 
 MODULE_PREFIX = "_splitbench_user_"
@@ -31,6 +32,11 @@ def import_object(location: str, symbol: str, folder: Path) -> Callable[..., Any
     return found
 
 
+def sources_beside() -> list[bytes]:
+    """Those that the last file imported from its own folder."""
+    return [Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(_siblings) if name in sys.modules]
+
+
 def positional_parameters(function: Callable[..., Any]) -> tuple[int, float] | None:
     """The fewest and the most positional arguments that it takes, if Python can tell."""
     try:
@@ -44,6 +50,7 @@ def positional_parameters(function: Callable[..., Any]) -> tuple[int, float] | N
 
 def _run_file(path: Path) -> ModuleType:
     """Compiled from the source each time: a cached .pyc can miss an edit made within the same second."""
+    refuse_the_output(path)
     try:
         code = compile(path.read_bytes(), str(path), "exec")
     except OSError as error:

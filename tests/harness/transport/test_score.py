@@ -59,7 +59,7 @@ def test_verdicts(change, status, message):
         (["deposition"], 40, {}, "which scenario"),
         (["deposition"], 40, {"scenario": "3-00-2"}, "which Courant"),
         (["scenario", "courant", "deposition"], 39, {}, "39 cells, but 3-00-2 has 40"),
-        (["scenario", "courant", "deposition"], 40, {"scenario": "1-00-2"}, "unknown scenario in this file"),
+        (["scenario", "courant", "deposition"], 40, {"scenario": "1-00-2"}, "no case of the scenario 1-00-2"),
         (["scenario", "courant", "deposition"], 40, {"courant": 0.9}, "no case with the Courant number 0.9"),
         (["scenario", "courant", "deposition"], 40, {"quantity": "concentration"}, "has no concentration"),
     ],
