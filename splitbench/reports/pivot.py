@@ -20,12 +20,7 @@ MARKS = {
     "skipped": "?",
     "fail": "!",
 }
-_MEANINGS = {
-    **FLAGS,
-    INCOMPLETE: "some cases were not run",
-    "skipped": "some cases were not run",
-    "fail": "past the limit",
-}
+MEANINGS = {**FLAGS, INCOMPLETE: "some cases were not run", "fail": "past the limit"}
 _IN_WORDS = ("failed", "blow-up")
 _ALL = {"courant": "all u", "scenario": "all tests"}
 _AREAS = {"whole": "the whole area", "emission": "the emission area"}
@@ -171,7 +166,7 @@ def _title(frame: pd.DataFrame, value: str, layout: Layout) -> str:
 
 def _legend(body: list[list[Cell]]) -> list[str]:
     used = {mark for row in body for cell in row for mark in cell.marks}
-    meanings = {mark: _MEANINGS[flag] for flag, mark in MARKS.items() if mark in used}
+    meanings = {mark: MEANINGS[flag] for flag, mark in MARKS.items() if mark in used and flag in MEANINGS}
     return [f"{mark} {meaning}" for mark, meaning in meanings.items()]
 
 

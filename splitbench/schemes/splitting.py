@@ -81,6 +81,10 @@ class Splitting:
         pattern = tuple(tuple(operator.fraction for operator in step if operator.letter == "A") for step in self.steps)
         return pattern[:1] if len(set(pattern)) == 1 else pattern
 
+    @property
+    def longest_advection(self) -> float:
+        return max(max(step, default=0) for step in self.advections)
+
     def shares(self) -> dict[str, float]:
         """For how much of the time each process acts. A consistent splitting gives 1 for all."""
         totals: Counter[str] = Counter()

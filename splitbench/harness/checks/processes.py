@@ -44,7 +44,7 @@ def _described(case: Case, what: str) -> str:
     return f"{what}, Courant {case.courant:.4g}, {case.steps} steps"
 
 
-def _round_off(outcome: Outcome) -> float:
+def round_off(outcome: Outcome) -> float:
     return float(outcome.epsilon[0] * (256 + 10 * outcome.steps[0]))
 
 
@@ -117,7 +117,7 @@ def sub_cell_state(model: Model) -> Finding:
         alone = Mover(scheme, initial[None], np.array([[case.courant]])).advance(int(outcome.steps[0]))[0]
         error = _relative(outcome.sample("end")[0] * math.exp(rate * outcome.steps[0]), alone)
         what = _described(case, f"noise on 12 cells, no emission, αΔt = {rate:g}")
-        findings.append(at_most(error, max(1e-8, _round_off(outcome)), what))
+        findings.append(at_most(error, max(1e-8, round_off(outcome)), what))
     return worst(findings)
 
 
@@ -129,7 +129,7 @@ def sub_cell_state(model: Model) -> Finding:
 )
 def budget(model: Model) -> Finding:
     runs = _removal_runs(model, (0.075, 0.3))
-    return worst([at_most(abs(budget_error(outcome)[0]), _round_off(outcome), case) for case, outcome in runs])
+    return worst([at_most(abs(budget_error(outcome)[0]), round_off(outcome), case) for case, outcome in runs])
 
 
 @check(
@@ -146,9 +146,9 @@ def emission_alone(model: Model) -> Finding:
         in_place = courant == 0 and not model.scheme.diffuses_in_calm
         error = _relative(field, exact) if in_place else _relative(field.sum(), exact.sum())
         ratio = field.sum() / exact.sum()
-        misplaced = abs(ratio - 1) <= _round_off(outcome) < error
+        misplaced = abs(ratio - 1) <= round_off(outcome) < error
         note = "the total is right, but not its place" if misplaced else f"the mass is {ratio:.6g} times Q·t"
-        findings.append(at_most(error, _round_off(outcome), _described(case, "three sources, no removal"), note))
+        findings.append(at_most(error, round_off(outcome), _described(case, "three sources, no removal"), note))
     return worst(findings)
 
 
@@ -174,7 +174,7 @@ def decay(model: Model) -> Finding:
         note = f"it decays at {ratios[np.abs(ratios - 1).argmax()]:z.5g} times the rate"
         findings.append(at_most(np.abs(ratios - 1).max(), limit, what, note))
         gap = np.abs(outcome.deposition[0] * steps - (100 - left)).max() / 100
-        findings.append(at_most(gap, _round_off(outcome), what, "the deposit that is reported against the mass lost"))
+        findings.append(at_most(gap, round_off(outcome), what, "the deposit that is reported against the mass lost"))
     return worst(findings)
 
 
@@ -220,7 +220,7 @@ def transport(model: Model) -> Finding:
 def stiff(model: Model) -> Finding:
     def findings() -> Iterator[Finding]:
         for case, outcome in _removal_runs(model, _STIFF):
-            emitted, limit = outcome.emitted[0], _round_off(outcome)
+            emitted, limit = outcome.emitted[0], round_off(outcome)
             largest = np.abs(outcome.sample("end")).max()
             yield at_most(np.maximum(largest / emitted - 1, 0), limit, case, "a concentration is past all emission")
             if "dry" in case:  # where removal is patchy, a splitting may overdraw one cell and make up in the next
@@ -232,7 +232,7 @@ def stiff(model: Model) -> Finding:
             # Backward Euler keeps 1/(1 + αΔt) per step, and is the slowest formula in use.
             kept = np.abs(outcome.sample("end")).max() / 100 * (1 + rate * outcome.steps[0])
             what = _described(flat, f"a flat field, αΔt = {rate:g}")
-            finding = at_most(np.maximum(kept - 1, 0), 1e3 * _round_off(outcome), what, "the field fails to decay")
+            finding = at_most(np.maximum(kept - 1, 0), 1e3 * round_off(outcome), what, "the field fails to decay")
             yield finding._replace(cause=_TOO_SLOW if outcome.lowest[0] >= 0 else "")
         dry, wet, fraction = _fractions(model)
         yield _worst_fraction(np.maximum(fraction - 1, 0), dry, wet, fraction)
@@ -251,7 +251,7 @@ def stiff(model: Model) -> Finding:
 )
 def positive(model: Model) -> Finding:
     runs = _removal_runs(model, (0.075, 0.3)) + _removal_runs(model, _STIFF)
-    return worst([at_most(np.maximum(-out.lowest[0], 0) / 100, _round_off(out), case) for case, out in runs])
+    return worst([at_most(np.maximum(-out.lowest[0], 0) / 100, round_off(out), case) for case, out in runs])
 
 
 @check(
@@ -268,7 +268,7 @@ def mirror(model: Model) -> Finding:
     error = max(
         _relative(one.deposition, other.deposition[:, ::-1]), _relative(one.sample("end"), other.sample("end")[:, ::-1])
     )
-    return at_most(error, max(1e-8, _round_off(one)), _described(case, "uneven sources and rain"))
+    return at_most(error, max(1e-8, round_off(one)), _described(case, "uneven sources and rain"))
 
 
 @check(

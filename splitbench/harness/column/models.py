@@ -74,7 +74,7 @@ def unsuited(model: Model, case: Case) -> str:
         return f"{scheme.name} has no unsplit form, which takes the surface flux and deposition velocity too"
     if not scheme.trusted and (column.settling or column.layering.is_open):
         return f"{column.name} has settling or an open top, but {scheme.name} is only told how to mix under a lid"
-    largest = case.courant * max(max(step, default=0) for step in model.splitting.advections)
+    largest = case.courant * model.splitting.longest_advection
     if largest > scheme.claims.max_courant * (1 + 1e-9):
         limit = scheme.claims.max_courant
         return f"{case}: that is past the limit of {scheme.name}, {limit:g}. --courant {limit:g} sets a shorter step"

@@ -21,6 +21,7 @@ from splitbench.harness.stepping.batch import SAMPLES
 from splitbench.harness.sweeps.journal import Journal
 from splitbench.harness.sweeps.plan import COLUMNS, MAX_RUNS, SKIPPED, Plan, run_chunk, values_of
 from splitbench.harness.transport.models import selected_models
+from splitbench.limits import usable_cores
 from splitbench.progress import progress
 from splitbench.scenarios.values import choice, choices, count, number
 from splitbench.schemes.user.isolation import CAN_FORK, become_child, portable, timeout_seconds
@@ -90,8 +91,7 @@ def sweep(
 def _finished(
     plan: bytes, chunks: list[int], executor: Executor | str | None, workers: int | None
 ) -> Iterator[tuple[int, str]]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    processes = min(len(chunks), cores if workers is None else count("workers", workers, 4096))
+    processes = min(len(chunks), usable_cores() if workers is None else count("workers", workers, 4096))
     if not chunks or (executor is None and processes == 1):
         yield from ((chunk, run_chunk(plan, chunk)) for chunk in chunks)
         return

@@ -34,7 +34,7 @@ def unsuited(model: Model, case: Case) -> str:
     scheme = model.scheme
     if case.scenario.wind_profile is not None and not scheme.face_winds:
         return f"{case.scenario.name} has winds that vary in space, but {scheme.name} does not declare face winds"
-    largest = case.largest_courant * max(max(step, default=0) for step in model.splitting.advections)
+    largest = case.largest_courant * model.splitting.longest_advection
     if largest > scheme.claims.max_courant * (1 + 1e-12):
         hint = "" if scheme.trusted else ". If it is stable there, declare max-courant"
         return (

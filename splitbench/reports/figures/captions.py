@@ -11,14 +11,12 @@ from matplotlib.figure import Figure
 
 from splitbench.errors import InputError
 from splitbench.families import TRANSPORT
-from splitbench.harness.results import FAILED, FLAGS, OK
-from splitbench.reports.arranging import INCOMPLETE
+from splitbench.harness.results import FAILED, OK
 from splitbench.reports.figures.style import GREY, literal, shortened
-from splitbench.reports.pivot import MARKS
+from splitbench.reports.pivot import MARKS, MEANINGS
 from splitbench.reports.sheet import percent
 
 NO_RESULT = (FAILED, "blow-up")
-_MEANINGS = {**FLAGS, INCOMPLETE: "some cases were not run", "fail": "past the limit"}
 _NOTE_CHARACTERS_PER_INCH = 15
 _MOST_NAMES = 4
 _MOST_FAILURES = 3
@@ -104,7 +102,11 @@ def marked(value: float, status: str) -> str:
 
 def mark_notes(statuses: Iterable[str]) -> list[str]:
     flags = flags_of(status for status in set(statuses) if has_result(0, status))
-    return ["; ".join(f"{MARKS[flag]} {text}" for flag, text in _MEANINGS.items() if flag in flags and flag in MARKS)]
+    return ["; ".join(f"{MARKS[flag]} {text}" for flag, text in MEANINGS.items() if flag in flags and flag in MARKS)]
+
+
+def failed_runs(rows: pd.DataFrame) -> list[str]:
+    return [f"{row.model} failed: {row.message}" for row in rows[rows["status"] == FAILED].itertuples()]
 
 
 def some(names: Sequence[object], most: int = _MOST_NAMES) -> str:

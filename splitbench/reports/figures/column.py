@@ -26,15 +26,13 @@ def _panels(frame: pd.DataFrame, x_label: str) -> tuple[Figure, list[tuple[Any, 
     cases = list(frame.groupby("case", sort=False))
     across = min(3, len(cases))
     down = -(-len(cases) // across)
-    figure, panels = new_figure(down, across, (2.2 + 3.1 * across, 0.9 + 3.1 * down), sharey=True)
+    figure, panels = new_figure(down, across, (2.2 + 3.1 * across, 0.9 + 3.1 * down), used=len(cases), sharey=True)
     for axes, (letter, _) in zip(panels, cases, strict=False):
         case = CASES[str(letter)]
         axes.set_title(f"({letter}) {case.summary}{'*' * bool(case.reconstructed)}", fontsize=10)
         axes.set_xlabel(x_label)
     for axes in panels[::across]:
         axes.set_ylabel("height Z")
-    for axes in panels[len(cases) :]:
-        axes.remove()
     if any(CASES[str(letter)].reconstructed for letter, _ in cases):
         figure.supxlabel("* with parameters reconstructed from Brock's tables", fontsize=8, color=GREY)
     return figure, [(axes, part) for axes, (_, part) in zip(panels, cases, strict=False)]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from splitbench.errors import InputError
 from splitbench.harness.family import Run
 from splitbench.harness.gas.riemann import exact_fields, last_frame
-from splitbench.harness.results import FAILED, identity, result, scenarios_of
+from splitbench.harness.results import identity, result, scenarios_of
 from splitbench.harness.selection import Selection
 from splitbench.reports.figures import captions
 from splitbench.reports.figures.style import EXACT, line_style, literal, new_figure
@@ -92,8 +92,7 @@ def draw_histories(frame: pd.DataFrame) -> Figure:
         axes.locator_params(axis="x", nbins=4)
         axes.ticklabel_format(axis="y", useOffset=False)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
-    failed = [f"{row.model} failed: {row.message}" for row in rows[rows["status"] == FAILED].itertuples()]
-    return captions.add_notes(figure, frame, failed)
+    return captions.add_notes(figure, frame, captions.failed_runs(rows))
 
 
 FIGURES = {"shock-tube": shock_tube}

@@ -101,10 +101,8 @@ def _side_by_side(
 ) -> tuple[Figure, list[Axes], list[Any], list[Any]]:
     rows = math.ceil(len(runs) / _COLUMNS)
     columns = math.ceil(len(runs) / rows)
-    figure, panels = new_figure(rows, columns, (1.6 + 3.1 * columns, 0.5 + 3.3 * rows))
-    for spare in panels[len(runs) :]:
-        spare.remove()
-    panels, images, arrows = panels[: len(runs)], [], []
+    figure, panels = new_figure(rows, columns, (1.6 + 3.1 * columns, 0.5 + 3.3 * rows), used=len(runs))
+    images, arrows = [], []
     colours, fastest = _pollutant_colours(scaled_to), _fastest(scaled_to)
     for index, (axes, run, frame) in enumerate(zip(panels, runs, shown, strict=True)):
         images.append(_field(axes, run.case.scenario, frame.fields["pollutant"], colours))

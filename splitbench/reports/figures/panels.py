@@ -30,10 +30,7 @@ def panel_grid(count: int, panel: tuple[float, float] = (3.7, 2.9)) -> tuple[Fig
     columns = 2 if count == 4 else min(count, 3 if count <= 12 else 4)
     rows = math.ceil(count / columns)
     size = (5.6, 3.8) if count == 1 else (panel[0] * columns, panel[1] * rows)
-    figure, panels = new_figure(rows, columns, size)
-    for spare in panels[count:]:
-        spare.remove()
-    return figure, panels[:count]
+    return new_figure(rows, columns, size, used=count)
 
 
 class Styles:

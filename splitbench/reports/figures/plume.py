@@ -15,7 +15,7 @@ from splitbench.arrays import Array
 from splitbench.errors import InputError
 from splitbench.harness.family import Run
 from splitbench.harness.measures import DEFAULT_THRESHOLD, cell_errors
-from splitbench.harness.results import FAILED, identity, result, scenarios_of
+from splitbench.harness.results import identity, result, scenarios_of
 from splitbench.harness.selection import Selection
 from splitbench.harness.simulation import run, simulation_of, watched
 from splitbench.reports.figures import captions
@@ -114,7 +114,7 @@ def draw_errors(frame: pd.DataFrame) -> Figure:
             captions.set_title(axes, captions.case_name(frame, scenario, courant))
     legend = {label: line for axes in panels for line, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=5, frameon=False, fontsize=9)
-    failed = [f"{row.model} failed: {row.message}" for row in rows[rows["status"] == FAILED].itertuples()]
+    failed = captions.failed_runs(rows)
     return captions.add_notes(figure, frame, ["ε is the rms error over the mean concentration.", *failed])
 
 
@@ -153,10 +153,7 @@ def _last_fields(chosen: dict[str, Any], usual_models: list[str]) -> list[_Field
 
 def _panels(count: int, columns: int) -> tuple[Figure, list[Axes]]:
     rows = -(-count // columns)
-    figure, panels = new_figure(rows, columns, (3.5 + 4 * columns, 0.5 + 2.2 * rows))
-    for spare in panels[count:]:
-        spare.remove()
-    return figure, panels[:count]
+    return new_figure(rows, columns, (3.5 + 4 * columns, 0.5 + 2.2 * rows), used=count)
 
 
 def _frame_panel(axes: Axes, field: _Field, label: str) -> None:

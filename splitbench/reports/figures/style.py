@@ -30,9 +30,9 @@ class _NotebookFigure(Figure):
 
 
 def new_figure(
-    rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.0, 4.2), **sharing: Any
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.0, 4.2), used: int | None = None, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of `size` inches that pyplot does not know of, and its panels row by row."""
+    """A figure of `size` inches that pyplot does not know of, and its panels row by row: all, or the first `used`."""
     figure = _NotebookFigure(figsize=size, layout="constrained", facecolor="white")
     panels = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for axes in panels:
@@ -41,7 +41,10 @@ def new_figure(
         axes.set_axisbelow(True)
         axes.tick_params(which="both", labelsize=9)
         axes.set_prop_cycle(color=PALETTE)
-    return figure, panels
+    kept = panels[:used]
+    for spare in panels[len(kept) :]:
+        spare.remove()
+    return figure, kept
 
 
 def line_style(index: int) -> dict[str, Any]:

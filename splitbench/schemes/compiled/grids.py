@@ -10,6 +10,7 @@ import numpy as np
 
 from splitbench.arrays import Array
 from splitbench.errors import InputError
+from splitbench.limits import usable_cores
 from splitbench.schemes.compiled import cache as machine_code
 from splitbench.schemes.compiled.costs import compiling_pays
 from splitbench.schemes.compiled.grid_source import Kernel, cells_in, grid_program
@@ -74,8 +75,7 @@ def thread_count(cells: int) -> int:
         if not (given.isdecimal() and 1 <= int(given) <= _MOST_THREADS):
             raise InputError(f"SPLITBENCH_THREADS must be a whole number from 1 to {_MOST_THREADS}, not '{given}'")
         return int(given)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, min(cores, cells // _CELLS_PER_THREAD))
+    return max(1, min(usable_cores(), cells // _CELLS_PER_THREAD))
 
 
 @cache

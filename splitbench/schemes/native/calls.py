@@ -1,6 +1,7 @@
 """Call compiled functions with NumPy arrays."""
 
 import ctypes
+from collections.abc import Callable
 from typing import Any, overload
 
 import numpy as np
@@ -51,10 +52,25 @@ class Frame:
                 raise SchemeError(f"{self._label} {array.damage()}. Check the limits of its loops")
 
 
-def keep(frames: dict[int, Frame], size: int, frame: Frame) -> None:
-    if len(frames) >= _FRAMES_KEPT:
-        del frames[next(iter(frames))]  # the one that has waited longest
-    frames[size] = frame
+class Frames:
+    """A frame is taken out while in use, so threads never share one and a damaged one is never seen again."""
+
+    def __init__(
+        self, entry: Entry, signature: Signature, roles: tuple[str, ...], length: Callable[[str, int], int]
+    ) -> None:
+        entry.function(None)  # a library that cannot be loaded is bad input, and not a failed run
+        self._entry, self._signature, self._roles, self._length = entry, signature, roles, length
+        self._kept: dict[int, Frame] = {}
+
+    def take(self, size: int) -> Frame:
+        return self._kept.pop(size, None) or Frame(
+            self._entry, self._signature, self._roles, [self._length(role, size) for role in self._roles]
+        )
+
+    def keep(self, size: int, frame: Frame) -> None:
+        if len(self._kept) >= _FRAMES_KEPT:
+            del self._kept[next(iter(self._kept))]  # the one that has waited longest
+        self._kept[size] = frame
 
 
 class Routine:
@@ -70,8 +86,7 @@ class Routine:
         self.whole_step = layout.whole_step
         self.build = entry.library
         self._entry, self._signature, self._layout = entry, signature, layout
-        self._frames: dict[int, Frame] = {}
-        entry.function(None)  # a library that cannot be loaded is bad input, and not a failed run
+        self._frames = Frames(entry, signature, layout.roles, lambda role, cells: cells + (role == "courant"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Routine, (self._entry, self._signature, self._layout)
@@ -91,8 +106,7 @@ class Routine:
         if len(processes) != 3 * self.whole_step:
             raise TypeError(f"{self!r} takes c, courant{', emission, dry, wet' if self.whole_step else ''}")
         cells = len(c)
-        # The frame is taken out while in use, so threads never share one and a damaged one is never seen again.
-        frame = self._frames.pop(cells, None) or self._new_frame(cells)
+        frame = self._frames.take(cells)
         arrays, scalars = frame.arrays, frame.scalars
         arrays["c"].values[:] = c
         if "n" in scalars:
@@ -107,12 +121,8 @@ class Routine:
         frame.call()
         field = arrays["c"].values.astype(np.float64)
         result = (field, arrays["deposited"].values.astype(np.float64)) if processes else field
-        keep(self._frames, cells, frame)
+        self._frames.keep(cells, frame)
         return result
-
-    def _new_frame(self, cells: int) -> Frame:
-        roles = self._layout.roles
-        return Frame(self._entry, self._signature, roles, [cells + (role == "courant") for role in roles])
 
 
 class Formula:

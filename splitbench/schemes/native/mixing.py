@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from splitbench.arrays import Array
-from splitbench.schemes.native.calls import Frame, keep
+from splitbench.schemes.native.calls import Frames
 from splitbench.schemes.native.contract import (
     MismatchError,
     checked_arguments,
@@ -71,29 +71,31 @@ class MixingRoutine:
         self.unsplit = "deposit" in roles
         self.precision = min((each for each in signature.arguments if each.category == "real"), key=_size).precision
         self._entry, self._signature, self._roles = entry, signature, roles
-        self._frames: dict[int, Frame] = {}
-        entry.function(None)  # a library that cannot be loaded is bad input, and not a failed run
+        self._frames = Frames(entry, signature, roles, _length)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return MixingRoutine, (self._entry, self._signature, self._roles)
 
     def __call__(self, c: Array, *others: Any) -> Array | tuple[Array, float]:
         layers = len(c)
-        lengths = [layers + _SURPLUS[role] if role in _SURPLUS else 1 for role in self._roles]
-        frame = self._frames.pop(layers, None) or Frame(self._entry, self._signature, self._roles, lengths)
+        frame = self._frames.take(layers)
         for role, value in zip(("n", *_UNSPLIT), (layers, c, *others, 0.0), strict=False):
             if role in frame.arrays:
                 frame.arrays[role].values[:] = value
             elif role in frame.scalars:
                 frame.scalars[role].value = value
         frame.call()
-        keep(self._frames, layers, frame)
+        self._frames.keep(layers, frame)
         column = frame.arrays["c"].values.astype(np.float64)
         if not self.unsplit:
             return column
         if "deposit" in frame.scalars:
             return column, frame.scalars["deposit"].value
         return column, frame.arrays["deposit"].values[0]
+
+
+def _length(role: str, layers: int) -> int:
+    return layers + _SURPLUS[role] if role in _SURPLUS else 1
 
 
 def _size(argument: Argument) -> int:

@@ -5,7 +5,6 @@ multiplies by that matrix.
 """
 
 import inspect
-import os
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from splitbench.arrays import Array
+from splitbench.schemes.kernel import compile_setting
 
 if TYPE_CHECKING:
     from splitbench.schemes.compiled.source import Program
@@ -96,7 +96,7 @@ def _factorised(before: Array, diagonal: Array, after: Array) -> Array:
 
 
 def _compiled_if_it_pays(numpy_seconds: float) -> Callable[..., None] | None:
-    setting = os.environ.get("SPLITBENCH_COMPILE", "").strip().lower()
+    setting = compile_setting()
     if setting == "never" or (setting != "always" and numpy_seconds < _NOT_WORTH_A_LOOK):
         return None
     from splitbench.schemes.compiled import cache, costs

@@ -8,7 +8,7 @@ from splitbench.errors import InputError, unknown
 from splitbench.scenarios.plume.scenario import Case, Plume
 from splitbench.schemes.loading import load_scheme, names_code, plugins
 from splitbench.schemes.plume.fractional import FractionalSteps
-from splitbench.schemes.plume.orders import PAPER, load_order, longest_fraction
+from splitbench.schemes.plume.orders import PAPER, load_order
 from splitbench.schemes.plume.solver import Solver
 from splitbench.schemes.registry import canonical, scheme_names
 from splitbench.schemes.scheme import EPSILON, Scheme
@@ -45,7 +45,7 @@ class Fractional:
 
     def unsuited(self, case: Case) -> str:
         """Why it cannot run the case; empty if it can."""
-        limit, fraction = self.scheme.claims.max_courant, longest_fraction(self.splitting, "A")
+        limit, fraction = self.scheme.claims.max_courant, self.splitting.longest_advection
         if case.courant * fraction <= limit * (1 + 1e-12):
             return ""
         longest = limit / fraction * case.scenario.grid.dx / case.scenario.row_winds.max()

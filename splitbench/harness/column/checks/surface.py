@@ -8,6 +8,7 @@ import numpy as np
 
 from splitbench.harness.checks.accuracy import LEAST_ORDER
 from splitbench.harness.checks.finding import Finding, at_most, check, worst
+from splitbench.harness.checks.processes import round_off
 from splitbench.harness.column.oracle import solve
 from splitbench.harness.column.running import run_columns
 from splitbench.harness.family import Run
@@ -33,10 +34,6 @@ def _described(case: Case) -> str:
     return f"{case.scenario.cells} layers, VΔt/Δz = {rate:.3g}, diffusion number {case.courant:.3g}, {case.steps} steps"
 
 
-def _round_off(outcome: Outcome) -> float:
-    return float(outcome.epsilon[0] * (256 + 10 * outcome.steps[0]))
-
-
 @check(
     "emission alone",
     "relative departure from mass = F·t",
@@ -46,7 +43,7 @@ def _round_off(outcome: Outcome) -> float:
 def emission_alone(model: Model) -> Finding:
     case, outcome = _run(model, 4, faces=_FACES, emission=3, dt=0.7)
     ratio = outcome.stored[0] / (3 * case.duration)
-    return at_most(abs(ratio - 1), _round_off(outcome), _described(case), f"the mass is {ratio:.6g} times F·t")
+    return at_most(abs(ratio - 1), round_off(outcome), _described(case), f"the mass is {ratio:.6g} times F·t")
 
 
 @check(
@@ -57,7 +54,7 @@ def emission_alone(model: Model) -> Finding:
 )
 def budget(model: Model) -> Finding:
     runs = [_run(model, 12, faces=_FACES, emission=3, deposition_velocity=each, dt=0.7) for each in (0.05, 0.4)]
-    return worst([at_most(abs(budget_error(out)[0]), _round_off(out), _described(case)) for case, out in runs])
+    return worst([at_most(abs(budget_error(out)[0]), round_off(out), _described(case)) for case, out in runs])
 
 
 @check(
@@ -111,7 +108,7 @@ def thin_layer(model: Model) -> Finding:
         size = np.maximum(np.abs(outcome.sample("end")).max(), -outcome.lowest[0])
         return float(np.maximum(size / (outcome.initial_mass[0] + outcome.emitted[0]) - 1, 0))
 
-    return worst([at_most(excess(out), _round_off(out), _described(case)) for case, out in _stiff_runs(model)])
+    return worst([at_most(excess(out), round_off(out), _described(case)) for case, out in _stiff_runs(model)])
 
 
 @check(
@@ -123,7 +120,7 @@ def thin_layer(model: Model) -> Finding:
 )
 def positive(model: Model) -> Finding:
     runs = [*_stiff_runs(model), _run(model, 4, faces=_FACES, slab=[0, 2], deposition_velocity=0.3, dt=0.7)]
-    return worst([at_most(np.maximum(-out.lowest[0], 0), _round_off(out), _described(case)) for case, out in runs])
+    return worst([at_most(np.maximum(-out.lowest[0], 0), round_off(out), _described(case)) for case, out in runs])
 
 
 @cache
